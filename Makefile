@@ -17,13 +17,10 @@ demo: $(VENV)/installed
 	$(BIN)/massindex query --index-dir indexes --index demo --darwin --top 3 --random-trials 100 \
 		--peaks $(PAPER_MASSES)
 
-# The kernels are compiled first, two commands' at a time, or each worker would compile its own.
+# The kernels are compiled first, or each worker would compile its own.
 test: $(VENV)/installed-dev
-	$(MAKE) --no-print-directory --jobs 2 compile-tandem compile-query compile-denovo compile-species
+	$(BIN)/massindex compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
-
-compile-%: $(VENV)/installed-dev
-	$(BIN)/massindex compile $*
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -38,16 +38,18 @@ class Command(ExpandingCommand):
 
     def invoke(self, ctx: Any) -> Any:
         from massindex.api.reports import fitted_to
-        from massindex.cli import compile
+        from massindex.cli.compile import announce_compiling
 
         if is_program(ctx) and self.name not in _WITHOUT_KERNELS:
-            compile.announce_compiling(self.name)
+            announce_compiling(self.name or "")
         is_printed = str(ctx.params.get("output") or "-") == "-"
         with fitted_to(_terminal_width() if is_printed else None):
             status = super().invoke(ctx)
         if is_program(ctx) and self.name == "build":
+            from massindex.api.compiling import prepare_query
+
             sys.stdout.flush()
-            compile.prepare_query()
+            prepare_query()
         return status
 
 

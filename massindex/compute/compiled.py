@@ -1,23 +1,17 @@
 """The decorator behind every kernel: numba, without the GIL, cached on disk."""
 
-import functools
-import re
-import zlib
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
-from massindex.compute.cache import cache_folder
-from massindex.errors import MassIndexError
+from massindex.compute.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).parents[__name__.count(".")]  # the folder that holds the package
-_IMPORT = re.compile(rb"(?m)^from (massindex[\w.]*) import (\([^)]*\)|.*)")
+# The last release of numba with which `linking.py` passed the tests. A later one compiles in its
+# own way, which takes twice as long and gives the same results.
+_LAST_LINKED_RELEASE = (0, 68)
 
 
 def kernel(function: Function) -> Function:
@@ -51,17 +45,19 @@ def summing_kernel(function: Function) -> Function:
 def _compile(function: Function, **options: object) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = _dispatcher(function, nogil=True, error_model="numpy", **options)
     _ignore_literals(dispatcher)
-    try:
-        dispatcher._cache = _KernelCache(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        try:
-            numba.config.CACHE_DIR = str(cache_folder("kernels"))
-            dispatcher._cache = _KernelCache(function)
-        except (RuntimeError, MassIndexError):
-            pass  # every run compiles afresh
+    if cache := cache_for(function):
+        dispatcher._cache = cache
     return cast(Function, dispatcher)
+
+
+def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
+    if numba.version_info.short > _LAST_LINKED_RELEASE:
+        return numba.njit(no_cfunc_wrapper=True, **options)(function)
+    from massindex.compute.linking import LinkedKernel
+
+    return LinkedKernel(function, **options)
 
 
 def _ignore_literals(dispatcher: Any) -> None:
@@ -72,61 +68,3 @@ def _ignore_literals(dispatcher: Any) -> None:
         return for_types(tuple(map(numba.types.unliteral, arguments)), keywords)
 
     dispatcher.get_call_template = for_plain_types
-
-
-@functools.cache
-def _source(module: str) -> bytes:
-    """The text of one of the package's modules; empty if the name is not a module's."""
-    path = _ROOT.joinpath(*module.split("."))
-    for candidate in (path.with_suffix(".py"), path / "__init__.py"):
-        if candidate.is_file():
-            return candidate.read_bytes()
-    return b""
-
-
-def _imported_by(module: str) -> Iterator[str]:
-    """The names that `module` imports from the package. Some are modules, the rest their members."""
-    for home, names in _IMPORT.findall(_source(module)):
-        yield home.decode()
-        yield from (f"{home.decode()}.{name}" for name in re.findall(r"\w+", names.decode()))
-
-
-@functools.cache
-def sources_checksum(module: str) -> int:
-    """Covers `module` and all that it imports from the package, directly or not."""
-    reached = {module}
-    waiting = [module]
-    while waiting:
-        fresh = {name for name in _imported_by(waiting.pop()) if _source(name)} - reached
-        reached |= fresh
-        waiting += fresh
-    return zlib.crc32(b"".join(map(_source, sorted(reached))))
-
-
-class _KernelCache(FunctionCache):  # type: ignore[misc]
-    """numba's disk cache, with three changes.
-
-    It loads without first importing the whole compiler, which takes 0.45 s, half of a query.
-    Its key covers the modules that the kernel imports, because numba misses a change in those.
-    A full disk or a damaged cache file costs a compilation, never the search.
-    """
-
-    def load_overload(self, signature: object, context: object) -> object:
-        rtsys.initialize(context)
-        try:
-            return self._load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise anything
-            return None
-
-    def save_overload(self, signature: object, data: object) -> None:
-        for _ in range(2):
-            try:
-                super().save_overload(signature, data)
-                return
-            except OSError:
-                return
-            except Exception:  # a damaged list of entries: start a new one
-                self.flush()
-
-    def _index_key(self, signature: object, codegen: object) -> object:
-        return super()._index_key(signature, codegen), sources_checksum(self._py_func.__module__)

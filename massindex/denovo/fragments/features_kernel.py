@@ -11,6 +11,7 @@ import numpy as np
 from massindex.chemistry.masses import AMMONIA, CARBON_MONOXIDE, PROTON, WATER
 from massindex.compute.arrays import F64, U8, Bools, Records
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel
+from massindex.compute.stand_in_kernel import copy_into
 from massindex.denovo.alphabet import END
 from massindex.denovo.fragments.features import FEATURES
 from massindex.denovo.fragments.ions_kernel import (
@@ -242,7 +243,7 @@ def describe_rows(
     has_ion = np.zeros((len(rows), LONGEST + 1), np.bool_)
     for i in range(len(rows)):
         describe(peaks, hypothesis, letters, rows[i], work)
-        values[i] = work.values
+        copy_into(values[i], work.values)
         for bond in range(1, row_length(rows[i])):
             has_ion[i, bond] = bond_strength(work, bond) > 0
     return Descriptions(values, has_ion)

@@ -17,6 +17,7 @@ import numpy as np
 from massindex.chemistry.masses import AMMONIA, CARBON_MONOXIDE, WATER
 from massindex.compute.arrays import F64, U8, Record, Records
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel
+from massindex.compute.stand_in_kernel import ascending_order
 from massindex.denovo.alphabet import END
 from massindex.denovo.fragments.ions_kernel import (
     B,
@@ -60,14 +61,6 @@ class _Node(NamedTuple):
     suffix: float  # Da of residues after the bond
     width: float  # Da, the uncertainty of that
     score: float
-
-
-class _Suggestion(NamedTuple):
-    """A node, in a form that sorts the best first, and of equals the most precise."""
-
-    minus_score: float
-    width: float
-    suffix: float
 
 
 class _Paths(NamedTuple):
@@ -118,8 +111,13 @@ def _bond_score(peaks: CleanPeaks, hypothesis: Hypothesis, weights: Record, suff
 
 
 @kernel
-def _suggestions(peaks: CleanPeaks, hypothesis: Hypothesis, weights: Record) -> list[_Suggestion]:
-    """The bond of each reading of each peak, best first."""
+def _sorted_by(nodes: list[_Node], keys: list[float]) -> list[_Node]:
+    return [nodes[place] for place in ascending_order(np.array(keys))]
+
+
+@kernel
+def _suggestions(peaks: CleanPeaks, hypothesis: Hypothesis, weights: Record) -> list[_Node]:
+    """The bond of each reading of each peak: best first, and of equals the most precise."""
     found = []
     for charge in range(1, min(hypothesis.charge, _HIGHEST_SUGGESTING_CHARGE) + 1):
         for series in (Y, B):
@@ -130,9 +128,9 @@ def _suggestions(peaks: CleanPeaks, hypothesis: Hypothesis, weights: Record) -> 
                 is_inside = _NEAREST_END < suffix < hypothesis.total - _NEAREST_END
                 if is_inside and allows_charge(peaks, peak, charge):
                     score = _bond_score(peaks, hypothesis, weights, suffix)
-                    found.append(_Suggestion(-score, charge * reach(peaks, mz) + inherited, suffix))
-    found.sort()
-    return found
+                    found.append(_Node(suffix, charge * reach(peaks, mz) + inherited, score))
+    found = _sorted_by(found, [each.width for each in found])
+    return _sorted_by(found, [-each.score for each in found])
 
 
 @kernel
@@ -144,15 +142,14 @@ def _nodes(peaks: CleanPeaks, hypothesis: Hypothesis, weights: Record) -> list[_
             if abs(better.suffix - each.suffix) < max(each.width, better.width):
                 break
         else:
-            nodes.append(_Node(each.suffix, each.width, -each.minus_score))
+            nodes.append(each)
             if len(nodes) > _NODES:
                 break
     for i in range(1, int(hypothesis.total / _BRIDGE_EVERY)):
         suffix = i * _BRIDGE_EVERY * _MASS_PER_INTEGER
         nodes.append(_Node(suffix, _BRIDGE_WIDTH, weights["bare_bonds"]))
     nodes.append(_Node(hypothesis.total, hypothesis.slack, 0.0))
-    nodes.sort()
-    return nodes
+    return _sorted_by(nodes, [each.suffix for each in nodes])
 
 
 @kernel

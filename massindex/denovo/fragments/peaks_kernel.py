@@ -7,6 +7,7 @@ import numpy as np
 from massindex.chemistry.masses import NEUTRON
 from massindex.compute.arrays import F64, I32, I64
 from massindex.compute.compiled import inline_kernel, kernel
+from massindex.compute.stand_in_kernel import ascending_order
 
 NO_PEAK = -1
 UNKNOWN_CHARGE = 0
@@ -87,7 +88,8 @@ def _isotope_peak(masses: F64, intensities: F64, peak: int, charge: int, width: 
 @kernel
 def _heights(intensities: F64) -> F64:
     logs = np.log(intensities)
-    floor = np.sort(logs)[max(len(logs) // 4, len(logs) - _MOST_ABOVE_FLOOR)]
+    floor_rank = max(len(logs) // 4, len(logs) - _MOST_ABOVE_FLOOR)
+    floor = logs[ascending_order(logs)[floor_rank]]
     return np.minimum(logs - floor, _TALLEST)
 
 

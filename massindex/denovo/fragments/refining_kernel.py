@@ -6,6 +6,7 @@ import numpy as np
 
 from massindex.compute.arrays import F64, U8
 from massindex.compute.compiled import inline_kernel, kernel
+from massindex.compute.stand_in_kernel import ascending_order, copy_into
 from massindex.denovo.alphabet import END
 from massindex.denovo.fragments.features_kernel import (
     FeatureSpace,
@@ -67,9 +68,9 @@ def _swapped(codes: U8, start: int, stop: int, word: U8) -> U8:
     """A row of `codes`, with `word` in place of those from `start` to `stop`."""
     row = np.full(LONGEST, END, np.uint8)
     after = start + len(word)
-    row[:start] = codes[:start]
-    row[start:after] = word
-    row[after : after + len(codes) - stop] = codes[stop:]
+    copy_into(row, codes[:start])
+    copy_into(row[start:], word)
+    copy_into(row[after:], codes[stop:])
     return row
 
 
@@ -108,7 +109,7 @@ def _best_first(rows: U8, scores: F64) -> ScoredRows:
     """Those worth keeping; equals stay in their order."""
     best = scores.max() if len(scores) else 0.0
     good = np.flatnonzero(scores > best - _WORTH_KEEPING)
-    good = good[np.argsort(-scores[good], kind="mergesort")]
+    good = good[ascending_order(-scores[good])]
     return ScoredRows(rows[good], scores[good])
 
 
@@ -129,7 +130,7 @@ def refine(peaks: CleanPeaks, hypothesis: Hypothesis, refining: Refining, rough:
             if key not in met and count < most:
                 met.add(key)
                 describe(peaks, hypothesis, refining.letters, row, work)
-                rows[count] = row
+                copy_into(rows[count], row)
                 scores[count] = waiting[count] = _weighed(work.values, refining.weights)
                 count += 1
         best = waiting.argmax()

@@ -10,6 +10,7 @@ import numpy as np
 
 from massindex.compute.arrays import F64, I32, I64, Records
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel
+from massindex.compute.stand_in_kernel import copy_into
 from massindex.denovo.subpeptides.grid_kernel import (
     ABSENT,
     MISSING,
@@ -150,6 +151,6 @@ def extend_rows(
             unused = prefixes.unused[row % ring, place]
             if row:  # it leaves what its parent did, less what its own last letter takes
                 link = prefixes.links[row, place]
-                unused[:] = prefixes.unused[link["row"] % ring, link["place"]]
+                copy_into(unused, prefixes.unused[link["row"] % ring, link["place"]])
                 _gain(grid, scratch, prefix.size - 1, scratch.sums[prefix.size], unused)
             _extend(grid, letters, prefixes, scratch, prefix, unused)

@@ -4,6 +4,7 @@ import numpy as np
 
 from massindex.compute.arrays import F64, U8
 from massindex.compute.compiled import inline_kernel, kernel
+from massindex.compute.stand_in_kernel import copy_into
 from massindex.denovo.subpeptides.grid_kernel import ABSENT, MassGrid, bin_of, weighs_as_parent
 
 TOO_MANY = -1
@@ -47,7 +48,7 @@ def branch_and_bound(grid: MassGrid, letters: F64, first: int, budget: int, foun
         if weighs_as_parent(grid, mass):
             if count == len(found):
                 break
-            found[count, : size + 1] = codes[: size + 1]
+            copy_into(found[count], codes[: size + 1])
             count += 1
         elif mass < grid.parent and _is_consistent(grid, sums, size, mass):
             size += 1

@@ -14,6 +14,7 @@ from massindex.chemistry.digestion_kernel import digest_protein
 from massindex.chemistry.rules import Rules
 from massindex.compute.arrays import F64, I64, U8, U32, Bools
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel
+from massindex.compute.stand_in_kernel import ascending_order
 from massindex.fingerprint.key_kernel import TRAIT_MASK, log_mass_of
 from massindex.fingerprint.scale import PER_NAT
 from massindex.index.keys import STEP
@@ -143,8 +144,7 @@ def exact_scores(residues: U8, extents: I64, rules: Rules, query: GonnetQuery) -
         peptides = forms.masses[: max(count, 0)]  # the count is negative when there are too many
         for i, mass in enumerate(peptides):
             peptides[i] = np.log(mass)
-        peptides.sort()
-        found = score(peptides, query, 0.0, gaps)
+        found = score(peptides[ascending_order(peptides)], query, 0.0, gaps)
         exact.scores[p] = found.score
         exact.n[p] = found.n
         exact.k[p] = found.k

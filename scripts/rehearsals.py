@@ -1,28 +1,32 @@
-"""Compile kernels ahead of need, by running each kind of work once on made-up data.
-
-numba compiles a kernel for the types that it is called with, so only real calls compile the right
-ones. The kernels are cached on disk, and a second rehearsal only loads them.
-"""
+"""Each kind of work, done once on made-up data, so that `list_kernels.py` sees what it calls."""
 
 import base64
-import contextlib
-import tempfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from massindex import (
+    build_index,
+    digest,
+    digestion_model,
+    fragment_ions,
+    identify_species,
+    read_peaks,
+    search_many,
+    search_tandem,
+    sequence_denovo,
+    theoretical_spectrum,
+    verify_index,
+)
 from massindex.api import reports
-from massindex.api.building import DEMO, build_index
-from massindex.api.fingerprints import search_many
-from massindex.api.proteins import digest
-from massindex.api.theory import fragment_ions, theoretical_spectrum
 from massindex.chemistry.masses import PROTON
 from massindex.compute.arrays import F64
-from massindex.files.folders import DATA
+from massindex.files.folders import DATA, DEMO
 from massindex.index.index import Index
+from massindex.spectra.formats import binary
 from massindex.spectra.picking_kernel import ISOTOPE_SPACING
 
 _ALBUMIN = "P02769"
@@ -41,25 +45,44 @@ _COW_COLLAGEN = (836.44, 1105.57, 1208.67, 1427.73, 1580.76, 1648.83, 2131.11, 2
 _RING = "FPWANQEL"
 
 
+class _Fragmented(NamedTuple):
+    precursor: float  # m/z, at charge 2
+    masses: F64  # ascending
+    heights: F64
+
+
+class Props(NamedTuple):
+    """Made in another process, so that the kernels that make them count for no job."""
+
+    albumin: list[float]  # MH+ of its visible peptides
+    spectra: list[_Fragmented]
+
+
 class Stage(NamedTuple):
     demo: Index  # of the bundled proteins
+    props: Props
     folder: Path  # for files, which are deleted afterwards
 
 
-@contextlib.contextmanager
-def stage() -> Iterator[Stage]:
-    with tempfile.TemporaryDirectory(prefix="massindex-", ignore_cleanup_errors=True) as folder:
-        (index,) = build_index(DEMO, index_dir=folder)
-        try:
-            yield Stage(index, Path(folder))
-        finally:
-            index.release()
+def make_props(demo: Index) -> Props:
+    low, high = _VISIBLE
+    peptides = digest(demo.protein(_ALBUMIN).sequence)
+    return Props([each.mass for each in peptides if low < each.mass < high], _spectra(demo))
+
+
+def indexing(stage: Stage) -> None:
+    (index,) = build_index(DEMO, index_dir=stage.folder)
+    verify_index(index)
+
+
+def digesting(stage: Stage) -> None:
+    digest(stage.demo.protein(_ALBUMIN).sequence)
 
 
 def fingerprints(stage: Stage) -> None:
     """What `query` does with no options: a plate, a spot with isotope peaks, a raw spectrum."""
     random = np.random.default_rng(0)
-    spots = [_spot(stage.demo, random) for _ in range(_PLATE_SPOTS)]
+    spots = [_spot(stage, random) for _ in range(_PLATE_SPOTS)]
     isotopes = np.add.outer(spots[0], ISOTOPE_SPACING * np.arange(len(_ISOTOPE_HEIGHTS))).ravel()
     heights = np.resize(_ISOTOPE_HEIGHTS, len(isotopes))
     np.savetxt(stage.folder / "centroids.txt", np.column_stack((isotopes, heights)), "%.4f")
@@ -77,11 +100,8 @@ def _strays(random: np.random.Generator) -> F64:
     )
 
 
-def _spot(index: Index, random: np.random.Generator) -> F64:
-    low, high = _VISIBLE
-    peptides = digest(index.protein(_ALBUMIN).sequence)
-    visible = [each.mass for each in peptides if low < each.mass < high]
-    own = random.permutation(visible)[:_PEAKS_OF_A_KIND]
+def _spot(stage: Stage, random: np.random.Generator) -> F64:
+    own = random.permutation(stage.props.albumin)[:_PEAKS_OF_A_KIND]
     return np.sort(np.concatenate((own, _strays(random), _TRYPSIN_PEAKS)))
 
 
@@ -94,29 +114,25 @@ def _profile(masses: F64, heights: F64, random: np.random.Generator) -> F64:
     return np.column_stack((axis, signal))
 
 
-def other_fingerprints(stage: Stage) -> None:
-    """Gonnet's score, the filters and tests of chance, and the model of a digest."""
-    from massindex.api.model import digestion_model
-
-    spot = _spot(stage.demo, np.random.default_rng(0))
-    reports.render(search_many(stage.demo, [spot], score="gonnet", random_trials=2), "json")
+def fingerprint_options(stage: Stage) -> None:
+    """The filters, a given tolerance and the test of chance."""
+    spot = _spot(stage, np.random.default_rng(0))
     reports.render(search_many(stage.demo, [spot], decoy=True, protein_mass="20-80kDa"), "json")
     reports.render(search_many(stage.demo, [spot], tolerance="50ppm"), "json")
+
+
+def gonnet(stage: Stage) -> None:
+    spot = _spot(stage, np.random.default_rng(0))
+    reports.render(search_many(stage.demo, [spot], score="gonnet", random_trials=2), "json")
+
+
+def modelling(stage: Stage) -> None:
     digestion_model(stage.demo)
 
 
 def species(stage: Stage) -> None:
-    from massindex.api.species import identify_species
-
     (index,) = build_index(DATA / "collagens.fasta", collagen=True, index_dir=stage.folder)
     identify_species(index, _COW_COLLAGEN)
-    index.release()
-
-
-class _Fragmented(NamedTuple):
-    precursor: float  # m/z, at charge 2
-    masses: F64  # ascending
-    heights: F64
 
 
 def _spectra(index: Index) -> list[_Fragmented]:
@@ -175,27 +191,56 @@ def _mzml(spectra: list[_Fragmented]) -> str:
 
 def _short_run(stage: Stage) -> Path:
     path = stage.folder / "short.mgf"
-    path.write_text("".join(map(_mgf, _spectra(stage.demo)[:_SEQUENCED_SPECTRA])))
+    path.write_text("".join(map(_mgf, stage.props.spectra[:_SEQUENCED_SPECTRA])))
     return path
 
 
-def tandem(stage: Stage) -> None:
-    from massindex.api.tandem import search_tandem
+def reading(stage: Stage) -> None:
+    """A small MGF, as a spot's fragments."""
+    path = _short_run(stage)
+    path.write_text("927.49\n1163.63\n1305.71\n" + path.read_text())
+    read_peaks(path)
 
-    spectra = _spectra(stage.demo)
-    mgf = stage.folder / "run.mgf"
-    mzml = stage.folder / "run.mzML"
-    mzml.write_text(_mzml(spectra))
-    text = "".join(map(_mgf, spectra))
-    mgf.write_text(text * (1 + _BULK_BYTES // len(text)))
-    reports.render(search_tandem(stage.demo, [mgf, mzml]), "json")
+
+def fragments(stage: Stage) -> None:
+    spot = _spot(stage, np.random.default_rng(0))
+    reports.render(search_many(stage.demo, [spot], fragments=_short_run(stage)), "html")
+
+
+def tandem(stage: Stage) -> None:
+    """A run that is too small for the compiled readers."""
+    path = stage.folder / "run.mgf"
+    path.write_text("".join(map(_mgf, stage.props.spectra)))
+    reports.render(search_tandem(stage.demo, path), "json")
     reports.render(search_tandem(stage.demo, _short_run(stage), specificity="semi"), "html")
 
 
-def denovo(stage: Stage) -> None:
-    from massindex.api.denovo import sequence_denovo
+def large_mgf(stage: Stage) -> None:
+    path = stage.folder / "run.mgf"
+    text = "".join(map(_mgf, stage.props.spectra))
+    path.write_text(text * (1 + _BULK_BYTES // len(text)))
+    search_tandem(stage.demo, path)
 
+
+def large_mzml(stage: Stage) -> None:
+    path = stage.folder / "run.mzML"
+    spectra = stage.props.spectra
+    path.write_text(_mzml(spectra * (1 + _BULK_BYTES // len(_mzml(spectra)))))
+    search_tandem(stage.demo, path)
+
+
+def unpacking(stage: Stage) -> None:
+    """The rarer encodings of mzML's arrays."""
+    binary.numpress(b"\x88", "pic")  # two zeros
+    for dtype in ("<f4", "<f8"):
+        binary.from_predictions(np.zeros(1, dtype).tobytes(), dtype, linear=True)
+
+
+def denovo(stage: Stage) -> None:
     sequence_denovo(_short_run(stage), index=stage.demo)
+
+
+def subpeptides(stage: Stage) -> None:
     for integer in (True, False):
         masses = theoretical_spectrum(_RING, cyclic=True, integer=integer)
         sequence_denovo(masses, cyclic=True, integer=integer)
@@ -204,10 +249,25 @@ def denovo(stage: Stage) -> None:
         sequence_denovo(masses, cyclic=True, integer=True, method=method)
 
 
-# By the command whose kernels they compile.
-REHEARSALS: dict[str, tuple[Callable[[Stage], None], ...]] = {
-    "query": (fingerprints, other_fingerprints),
-    "species": (fingerprints, species),  # it reads and picks peaks as `query` does
+Rehearsal = Callable[[Stage], None]
+
+# A job's kernels are compiled together. One that has a command's name is that command's usual work;
+# the small ones keep a command that needs little from compiling much.
+JOBS: dict[str, tuple[Rehearsal, ...]] = {
+    "index": (indexing,),
+    "digest": (digesting,),
+    "reading": (reading,),
+    "unpacking": (unpacking,),
+    "model": (modelling,),
+    "build": (indexing, fingerprints, fingerprint_options),
+    "query": (fingerprints, fingerprint_options),
+    "gonnet": (gonnet,),
+    "fragments": (fragments,),
+    "serve": (fingerprints, fingerprint_options, gonnet),
+    "species": (species,),
     "tandem": (tandem,),
+    "large_mgf": (large_mgf,),
+    "large_mzml": (large_mzml,),
     "denovo": (denovo,),
+    "subpeptides": (subpeptides,),
 }
