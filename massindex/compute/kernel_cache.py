@@ -15,7 +15,7 @@ from massindex.compute.cache import cache_folder
 from massindex.errors import MassIndexError
 
 _ROOT = Path(__file__).parents[__name__.count(".")]  # the folder that holds the package
-_IMPORT = re.compile(rb"(?m)^from (massindex[\w.]*) import (\([^)]*\)|.*)")
+_IMPORT = re.compile(rb"(?m)^ *from (massindex[\w.]*) import (\([^)]*\)|.*)")
 
 
 @functools.cache

@@ -13,6 +13,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.environment import Environment
@@ -60,16 +61,17 @@ class _Program(JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         """A part that nothing outside can call may be inlined, or lose arguments, and be dropped."""
-        import os
-
         for function in self._final_module.functions:
-            if (
-                not function.is_declaration
-                and function.name != self.wrapper
-                and not os.environ.get("NOINT")
-            ):
+            if not function.is_declaration and function.name != self.wrapper:
                 function.linkage = "internal"
         super()._optimize_final_module()
+
+    def _get_module_for_linking(self) -> Any:
+        """What the cache keeps beside the machine code, and parses at every start.
+
+        Nothing links to a program, so the wrapper's name is enough.
+        """
+        return llvm.parse_assembly(f'define void @"{self.wrapper}"() {{ ret void }}')
 
 
 def _program_of(part: Any) -> Any:
