@@ -15,6 +15,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import types
+from numba.core.types.containers import BaseNamedTuple, BaseTuple
 from numba.np.numpy_support import as_dtype
 
 Written = str | list[Any]
@@ -27,10 +28,10 @@ def written(kind: Any) -> Written:
         return ["array", written(kind.dtype), kind.ndim, kind.layout, kind.mutable]
     if isinstance(kind, types.Record):
         return ["record", _fields(kind.dtype), kind.size, kind.aligned]
-    if isinstance(kind, types.BaseNamedTuple):
+    if isinstance(kind, BaseNamedTuple):
         home = kind.instance_class
         return ["named", f"{home.__module__}:{home.__qualname__}", list(map(written, kind))]
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, BaseTuple):
         return ["tuple", list(map(written, kind))]
     raise TypeError(f"a kernel takes scalars, arrays, records and tuples, not {kind}")
 
@@ -51,9 +52,9 @@ def read(text: Written) -> Any:
         case ["record", fields, size, is_aligned]:
             return numba.from_dtype(_record(fields, size, is_aligned))
         case ["named", home, members]:
-            return types.BaseTuple.from_types(list(map(read, members)), pkgutil.resolve_name(home))
+            return BaseTuple.from_types(list(map(read, members)), pkgutil.resolve_name(home))
         case ["tuple", members]:
-            return types.BaseTuple.from_types(list(map(read, members)))
+            return BaseTuple.from_types(list(map(read, members)))
     raise ValueError(f"{text} is not a type")
 
 

@@ -37,7 +37,7 @@ def test_a_query_after_a_build_compiles_nothing(tmp_path):
     assert query.stderr == ""
 
 
-def test_compile_rehearses_what_is_named(cli):
+def test_compile_does_what_is_named(cli):
     assert cli.ok("compile", "tandem").startswith("tandem: ready")
     assert "use one of query" in cli.error("compile", "everything")
 
