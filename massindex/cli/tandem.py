@@ -27,7 +27,7 @@ _FOUND = "found from the data, unless the index was built with others"
 )
 def tandem(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="MGF, mzML, mzXML, ms2, pkl or dta.")
+        list[Path], Argument(metavar="FILE_OR_FOLDER...", help="MGF, mzML, mzXML, ms2, pkl or dta.")
     ],
     index: IndexName = None,
     index_dir: IndexDir = None,
@@ -56,6 +56,10 @@ def tandem(
     with progress_display() as progress:
         report = search_tandem(opened, files, progress=progress, **options)
     warn(report.warnings)
+    if options.get("fdr") == 1 and not options.get("decoys"):
+        warn(
+            ["--fdr 1 means 100%, so false matches are listed too; for one per cent write --fdr 1%"]
+        )
     write_report(report, output, format, level=level)
     if output or format in ("tsv", "csv", "pin"):  # these hold only their rows
         for line in tandem_summary(report):

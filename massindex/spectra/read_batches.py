@@ -14,9 +14,8 @@ from massindex.spectra.batches import SpectrumBatch, batches_of
 from massindex.spectra.embedded import is_rereadable
 from massindex.spectra.flex import tree
 from massindex.spectra.folder import ms_ms_files_under
-from massindex.spectra.formats.foreign import ForeignFormat
 from massindex.spectra.held import HeldFile
-from massindex.spectra.read_tandem import Spectra, each_of, read_spectra
+from massindex.spectra.read_tandem import Spectra, each_of, passing_over_bystanders, read_spectra
 from massindex.spectra.tandem_spectrum import TandemSpectrum
 
 # Of all the files, unpacked. The general reader takes 25 ms for a megabyte; the kernels load in 50.
@@ -66,11 +65,12 @@ def read_batches(
                 continue
             for file in same:
                 assert isinstance(file, InputFile)
-                first: int | None = 0
-                if bulk and file.path in wanted:
-                    first = yield from bulk.read_next(warnings, progress)
-                if first is not None:
-                    yield from _one_by_one(file, first, warnings, progress)
+                with passing_over_bystanders(file.has_siblings, warnings):
+                    first: int | None = 0
+                    if bulk and file.path in wanted:
+                        first = yield from bulk.read_next(warnings, progress)
+                    if first is not None:
+                        yield from _one_by_one(file.path, first, warnings, progress)
 
 
 def _for_bulk(inputs: Sequence[Input]) -> list[Path]:
@@ -89,14 +89,9 @@ def _likely_size(path: Path) -> int:
 
 
 def _one_by_one(
-    file: InputFile, first: int, warnings: list[str], progress: Progress
+    path: Path, first: int, warnings: list[str], progress: Progress
 ) -> Iterator[SpectrumBatch]:
     """The spectra from the index `first` on, and the warnings of the whole file."""
-    spectra = read_spectra(file.path, warnings, progress)
-    try:
-        for batch in batches_of(each for each in spectra if each.index >= first):
-            yield replace(batch, is_read=True)
-    except ForeignFormat as error:
-        if not file.has_siblings:
-            raise
-        warnings.append(str(error))  # raw files often lie beside their conversions
+    spectra = read_spectra(path, warnings, progress)
+    for batch in batches_of(each for each in spectra if each.index >= first):
+        yield replace(batch, is_read=True)

@@ -1,5 +1,6 @@
 """Stream the usable MS/MS spectra of files and folders, and count the others."""
 
+import contextlib
 import os
 import re
 from collections import Counter
@@ -44,6 +45,21 @@ _PROGRESS_STEP = 100  # spectra
 
 _Item = PathLike | TandemSpectrum | HeldFile
 Spectra = _Item | Iterable[_Item]
+
+
+class NotARun(MassIndexError):
+    """A file is sound, but holds nothing that an MS/MS search can use."""
+
+
+@contextlib.contextmanager
+def passing_over_bystanders(has_siblings: bool, warnings: list[str]) -> Iterator[None]:
+    """Raw files, notes and databases often lie beside the runs. A damaged run is still an error."""
+    try:
+        yield
+    except (ForeignFormat, NotARun) as error:
+        if not has_siblings:
+            raise
+        warnings.append(str(error))
 
 
 def each_of(items: Spectra) -> Iterable[_Item]:
@@ -94,12 +110,8 @@ def read_spectra(
             if is_flex(path):
                 yield from _read_lift(path, warnings)
                 continue
-            try:
+            with passing_over_bystanders(len(paths) > 1, warnings):
                 yield from _read_file(path, isinstance(items, Iterator), warnings, progress, maldi)
-            except ForeignFormat as error:
-                if len(paths) == 1:
-                    raise
-                warnings.append(str(error))  # raw files often lie beside their conversions
 
 
 @dataclass
@@ -114,11 +126,9 @@ class FileTally:
     def warnings(self, name: str) -> list[str]:
         """Raises when the file is not for this kind of search at all."""
         if not self.usable and not self.left_out:
-            raise MassIndexError(
-                f"{name} holds no MS/MS spectra; for a fingerprint use `massindex query`"
-            )
+            raise NotARun(f"{name} holds no MS/MS spectra; for a fingerprint use `massindex query`")
         if not self.usable and _INDEPENDENT in self.left_out:
-            raise MassIndexError(
+            raise NotARun(
                 f"{name} holds {_INDEPENDENT} (DIA), whose spectra have no one precursor; "
                 "search it with DIA-NN or OpenSWATH, or make an MGF of it with DIA-Umpire"
             )
@@ -178,9 +188,7 @@ def _scans(stream: Stream) -> Iterator[Scan]:
         raise MassIndexError(f"{stream.name} is empty; export it again")
     if _LIKE_A_PEAK_LIST.match(head):
         return iter(())
-    raise MassIndexError(
-        f"{stream.name} is not {names_of(Holds.MS_MS)}; it starts {quoted(head, 30)}"
-    )
+    raise NotARun(f"{stream.name} is not {names_of(Holds.MS_MS)}; it starts {quoted(head, 30)}")
 
 
 def usable_spectra(scan: Scan, file: str, index: int, tally: FileTally) -> Iterator[TandemSpectrum]:
