@@ -18,6 +18,7 @@ from massindex.spectra.tables.text import split_text
 _XLSX_MAGIC = b"PK\x03\x04"
 _XLS_MAGIC = b"\xd0\xcf\x11\xe0"
 _SAMPLE = 2000  # cells of text, to choose a decimal mark by
+_TAIL_BYTES = 100_000  # of a sheet, far more than what follows its last cell
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?r=[\"']([A-Z]+)([0-9]+)[^>]*[^/]>")
 
 
@@ -93,9 +94,10 @@ def _check_unpacked_size(data: bytes, name: str) -> None:
             raise MassIndexError(
                 f"{name} holds more than {limits.MAX_PEAK_FILE_BYTES // 10**6} MB unpacked, the limit"
             )
+        texts = [archive.read(member) for member in archive.infolist()]
+        check_size(name, sum(map(_last_row, texts)), 0)  # at a hundredth of the cost of `_extent`
         cells = 0
-        for member in archive.infolist():
-            text = archive.read(member)
+        for member, text in zip(archive.infolist(), texts, strict=True):
             if b"<!ENTITY" in text:
                 raise MassIndexError(
                     f"{name} uses XML entities, which are never expanded; save it again"
@@ -106,6 +108,12 @@ def _check_unpacked_size(data: bytes, name: str) -> None:
             rows, columns = _extent(text)
             cells += rows * columns
             check_size(name, rows, cells)
+
+
+def _last_row(sheet_xml: bytes) -> int:
+    """That of the last cell, counted from 1; or 0 if the sheet's end holds none."""
+    cells = _CELL.findall(sheet_xml[-_TAIL_BYTES:])
+    return int(cells[-1][1]) if cells else 0
 
 
 def _extent(sheet_xml: bytes) -> tuple[int, int]:
