@@ -48,7 +48,12 @@ def aligned(
     """
     body = [[printable("" if cell is None else str(cell)) for cell in row] for row in rows]
     columns = [
-        Column([title, *cells], all(map(_NUMERIC.fullmatch, cells)), max(map(len, [title, *cells])))
+        Column(
+            [title, *cells],
+            is_numeric=all(map(_NUMERIC.fullmatch, cells)),
+            width=max(map(len, [title, *cells])),
+            is_clipped=title in clipped,
+        )
         for title, *cells in zip(header, *body, strict=True)
         if any(cells) or not body
     ]
@@ -57,7 +62,7 @@ def aligned(
         return _laid_out(columns, indent)
     shown = fit(columns, width - len(indent), spare)
     for column in shown:
-        if column.title in clipped:
+        if column.is_clipped:
             column.lines = [shortened(line, column.width) for line in column.lines]
     text = _laid_out(folded(shown), indent)
     if hidden := [each.title for each in columns if each not in shown]:

@@ -260,7 +260,8 @@ def _relatives(title: str, accessions: tuple[str, ...]) -> str:
 def _listed(title: str, items: list[str]) -> str:
     text = printable(f"{title}: {', '.join(items)}")
     width = min(terminal_width() or _LINE_WIDTH, _LINE_WIDTH)
-    return textwrap.fill(text, width, subsequent_indent="  ") + "\n" if items else ""
+    filled = textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False)
+    return f"{filled}\n" if items else ""
 
 
 def footer(report: Report) -> str:

@@ -1,6 +1,7 @@
 """Fit tables and prose to a terminal's width. For a file or a pipe, nothing here has any effect."""
 
 import contextlib
+import functools
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
@@ -18,6 +19,7 @@ class Column:
     lines: list[str]  # its title, then its cells
     is_numeric: bool
     width: int
+    is_clipped: bool = False  # text that is too wide is cut short, and not continued below
 
     @property
     def title(self) -> str:
@@ -28,8 +30,16 @@ class Column:
         return [pad(line, self.width) for line in self.lines]
 
     def least(self, floor: int) -> int:
-        """The width that it can shrink to. A number is never broken."""
-        return self.width if self.is_numeric else min(self.width, max(floor, len(self.title)))
+        """The width that it can shrink to. Neither a number nor a word is broken."""
+        if self.is_numeric:
+            return self.width
+        return min(self.width, max(floor, len(self.title), self._longest_word))
+
+    @functools.cached_property
+    def _longest_word(self) -> int:
+        """That is kept whole. A very long one, such as a peptide or a path, has to be broken."""
+        lengths = [] if self.is_clipped else [len(w) for line in self.lines for w in line.split()]
+        return max((length for length in lengths if length <= _READABLE), default=0)
 
 
 @contextlib.contextmanager
@@ -47,10 +57,16 @@ def terminal_width() -> int | None:
 
 
 def fit(columns: list[Column], room: int, spare: Sequence[str]) -> list[Column]:
-    """Drop the `spare` columns in turn while text would be cramped, then narrow the widest text."""
+    """Drop the `spare` columns in turn while text would be cramped, then narrow the widest text.
+
+    Where even that is not enough, the clipped columns go, and then others from the right.
+    """
     for title in spare:
         if _total([each.least(_READABLE) for each in columns]) > room:
             columns = [each for each in columns if each.title != title]
+    while _total([each.least(_NARROWEST_COLUMN) for each in columns]) > room and len(columns) > 1:
+        last = ([each for each in columns if each.is_clipped] or columns)[-1]
+        columns = [each for each in columns if each is not last]
     for _ in range(_total([each.width for each in columns]) - room):
         yielding = [each for each in columns if each.width > each.least(_NARROWEST_COLUMN)]
         if not yielding:
