@@ -28,7 +28,7 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Runner]:
         import distributed
     except ImportError:
         raise MassIndexError(
-            f"a cluster needs Dask, the extra massindex[cluster]; {how_to_install('distributed')}"
+            f"a cluster needs Dask, the extra massindex[cluster]; {how_to_install('cluster')}"
         ) from None
     with contextlib.ExitStack() as stack:
         if workers is not None:

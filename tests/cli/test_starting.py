@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import PathDistribution
 
 import pytest
 
@@ -32,9 +33,11 @@ def test_only_the_command_announces_compiling_and_only_when_it_compiles(tmp_path
 def test_a_query_after_a_build_compiles_nothing(tmp_path):
     assert python("-m", "massindex", "build", "--demo", "--index-dir", tmp_path).returncode == 0
     peaks = "927.49,1163.63,1305.71,1479.79,1567.74"
-    query = python("-m", "massindex", "query", "--index-dir", tmp_path, "--peaks", peaks)
-    assert "P02769" in query.stdout
-    assert query.stderr == ""
+    for score in ("evidence", "gonnet"):
+        options = "--index-dir", tmp_path, "--peaks", peaks, "--score", score
+        query = python("-m", "massindex", "query", *options)
+        assert "Searched: demo" in query.stdout
+        assert query.stderr == ""
 
 
 def test_compile_does_what_is_named(cli):
@@ -85,8 +88,31 @@ def test_advice_on_extras_fits_the_install(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "prefix", str(tmp_path))
     monkeypatch.setattr(sys, "executable", "/tools/python")
     monkeypatch.setattr("importlib.util.find_spec", lambda name: object())
-    assert how_to_install("a", "b") == "run `/tools/python -m pip install a b`"
+    assert how_to_install("web") == "run `/tools/python -m pip install fastapi uvicorn`"
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
-    assert how_to_install("a") == "run `uv pip install --python /tools/python a`"
+    assert how_to_install("cluster") == "run `uv pip install --python /tools/python distributed`"
     (tmp_path / "pipx_metadata.json").touch()
-    assert how_to_install("a") == "run `pipx inject massindex a`"
+    assert how_to_install("cluster") == "run `pipx inject massindex distributed`"
+
+
+@pytest.mark.parametrize(
+    ("record", "source"),
+    [
+        (None, ""),
+        ('{"url": "file:///m.whl", "archive_info": {}}', " @ file:///m.whl"),
+        ('{"url": "https://x/m", "vcs_info": {}}', " @ git+https://x/m"),
+        (
+            '{"url": "https://x/m", "vcs_info": {"requested_revision": "v2"}}',
+            " @ git+https://x/m@v2",
+        ),
+    ],
+)
+def test_a_uv_tool_is_installed_again_with_all_its_extras(tmp_path, monkeypatch, record, source):
+    (tmp_path / "uv-receipt.toml").touch()
+    if record:
+        (tmp_path / "direct_url.json").write_text(record)
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: name != "distributed")
+    monkeypatch.setattr("importlib.metadata.distribution", lambda name: PathDistribution(tmp_path))
+    assert how_to_install("cluster") == f'run `uv tool install "massindex[web,cluster]{source}"`'
+    assert how_to_install("web") == f'run `uv tool install "massindex[web]{source}"`'
