@@ -5,13 +5,16 @@ module as for editors and type checkers. Each loads on first use, so that import
 costs neither numba nor h5py.
 """
 
-import ast
+import functools
 import importlib
-from pathlib import Path
 
 
+@functools.cache
 def _homes() -> dict[str, str]:
     """The module that the stub imports each public name from."""
+    import ast  # not at the top, since the command handles Ctrl-C only once this module is in
+    from pathlib import Path
+
     stub = ast.parse(Path(__file__).with_suffix(".pyi").read_bytes())
     return {
         alias.name: statement.module
@@ -21,17 +24,15 @@ def _homes() -> dict[str, str]:
     }
 
 
-_HOMES = _homes()
-__all__ = list(_HOMES)
-
-
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name == "__all__":
+        return list(_homes())
+    if name not in _homes():
         raise AttributeError(f"module 'massindex' has no attribute {name!r}")
-    value = getattr(importlib.import_module(_HOMES[name]), name)
+    value = getattr(importlib.import_module(_homes()[name]), name)
     globals()[name] = value
     return value
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return sorted(_homes())
