@@ -259,7 +259,7 @@ JOBS: dict[str, tuple[Rehearsal, ...]] = {
     "reading": (reading,),
     "unpacking": (unpacking,),
     "model": (modelling,),
-    "build": (indexing, fingerprints, fingerprint_options),
+    "build": (indexing, fingerprints, fingerprint_options, gonnet),
     "query": (fingerprints, fingerprint_options),
     "gonnet": (gonnet,),
     "fragments": (fragments,),

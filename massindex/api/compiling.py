@@ -23,7 +23,8 @@ def compile_for(commands: Iterable[str]) -> None:
 
 
 def prepare_query() -> None:
-    _compile_jobs(["query"])
+    """With either score, so that `serve` is ready too."""
+    _compile_jobs(["query", "gonnet"])
 
 
 def _compile_jobs(jobs: list[str]) -> None:
