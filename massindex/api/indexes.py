@@ -12,7 +12,6 @@ from massindex.files.folders import index_folder as index_folder
 from massindex.files.folders import index_folders
 from massindex.index import catalog, implicit, verify, versions
 from massindex.index.index import Index as Index
-from massindex.index.layout import SUFFIX
 from massindex.sequences.database import DatabaseOptions
 
 
@@ -59,7 +58,7 @@ def locate_index(
     """The file that `open_index` would open. That of a sequence file is built if need be."""
     reagent = parse_enzyme(enzyme) if enzyme else None
     path = catalog.locate(index, list(index_folders(index_dir)), reagent)
-    if path.suffix == SUFFIX or not implicit.holds_sequences(path):
+    if path.suffix == catalog.SUFFIX or not implicit.holds_sequences(path):
         return path
     chemistry = ChemistryOptions().chemistry(reagent, COLLAGEN if collagen else DEFAULT)
     options = DatabaseOptions(collagen=collagen)
@@ -90,9 +89,4 @@ def index_files(index_dir: IndexDir, database: str | None = None) -> list[Path]:
 
 
 def databases_by_name(index_dir: IndexDir) -> dict[str, dict[str, Path]]:
-    """A database hides one of the same name in a later folder."""
-    found: dict[str, dict[str, Path]] = {}
-    for folder in index_folders(index_dir):
-        for name, by_enzyme in catalog.databases(folder).items():
-            found.setdefault(name, by_enzyme)
-    return found
+    return catalog.first_of_each_name(index_folders(index_dir))

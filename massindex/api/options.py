@@ -53,7 +53,11 @@ Cyclic = Annotated[bool, Option("The peptide is a ring.", default=False)]
 Charge = Annotated[int, Option("The highest charge of an ion.", "N", default=1)]
 Shifts = Annotated[int, Option("The most mass shifts to allow.", "K", default=2)]
 Level = Annotated[
-    str | None, Option("What a table, TSV or CSV lists.", choices=("psms", "peptides", "proteins"))
+    str | None,
+    Option(
+        "What a table, TSV or CSV lists. Default: psms, in TSV and CSV.",
+        choices=("psms", "peptides", "proteins"),
+    ),
 ]
 FingerprintLevel = Annotated[
     str | None,

@@ -10,6 +10,7 @@ from massindex.api.options import PathLike, ReadKeywords
 from massindex.spectra import folder, picking, read
 from massindex.spectra.options import ReadOptions
 from massindex.spectra.peaklist import PeakList
+from massindex.spectra.picking import with_isotope_notes_joined as with_isotope_notes_joined
 
 
 @public

@@ -59,6 +59,11 @@ _CYSTEINE_REAGENTS = {
     "nethylmaleimide": ("N-ethylmaleimide", "NEM"),
     "pyridylethyl": ("vinylpyridine",),
 }
+FAMILIAR_NAMES = (
+    *(entry.name for entry in COMMON.values()),
+    *_EVERYDAY_NAMES,
+    *(names[0] for names in _CYSTEINE_REAGENTS.values()),
+)
 _POSITIONS = {"3": "N-term", "4": "C-term", "5": "Protein N-term", "6": "Protein C-term"}
 
 

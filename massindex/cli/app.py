@@ -11,6 +11,7 @@ import typer
 from typer import completion
 
 from massindex.cli.commands import IS_PROGRAM, Command, Group
+from massindex.cli.completion import install_completion
 from massindex.cli.console import say
 from massindex.cli.hints import command_hint, usage_message
 from massindex.errors import MassIndexError
@@ -43,11 +44,11 @@ def app_of(commands: Mapping[str, str]) -> typer.Typer:
 
 def _top(
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
-    install_completion: Annotated[
+    installing: Annotated[
         bool,
         typer.Option(
             "--install-completion",
-            callback=completion.install_callback,
+            callback=install_completion,
             help="Have this shell complete commands and options at Tab.",
         ),
     ] = False,

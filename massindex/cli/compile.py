@@ -18,9 +18,10 @@ def compile(
         Argument(metavar="[COMMAND...]", help="query, species, tandem or denovo. Default: all."),
     ] = None,
 ) -> None:
-    """Compile the kernels now, so that no search has to wait.
+    """Do the one-time compiling now, so that no search has to wait.
 
-    Run it after installing or upgrading, as the owner of a shared install, or in a container's
+    A command otherwise turns its inner loops, the kernels, into machine code when it first runs.
+    Run this after installing or upgrading, as the owner of a shared install, or in a container's
     recipe. The kernels suit this kind of processor; another kind compiles its own.
 
     Examples:

@@ -43,6 +43,13 @@ def warn(warnings: Iterable[str]) -> None:
         say(f"warning: {warning}")
 
 
+def warn_of_samples(warnings: Iterable[str]) -> None:
+    """What many samples have in common is said once."""
+    from massindex.api.peaks import with_isotope_notes_joined
+
+    warn(with_isotope_notes_joined(list(dict.fromkeys(warnings))))
+
+
 @contextlib.contextmanager
 def progress_display() -> Iterator["Progress"]:
     """A bar on a terminal; in a log, a line for each tenth of slow work."""

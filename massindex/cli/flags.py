@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from massindex.api.declaring import Declaration, Option, declaration_in, unpacked_options
-from massindex.cli.completion import Completer, enzyme_names, one_of
+from massindex.cli.completion import Completer, enzyme_names, modification_names, one_of
 from massindex.errors import quoted
 
 Command = Callable[..., None]
@@ -94,6 +94,8 @@ def _share(given: str | float) -> float:
 def _completer(name: str, option: Option) -> Completer | None:
     if name == "enzyme":
         return enzyme_names
+    if name in ("fixed", "variable"):
+        return modification_names
     return one_of(option.choices) if option.choices else None
 
 

@@ -19,6 +19,14 @@ _OTHER_NAMES = {
     "--threads": ("cores", "cpus", "jobs"),
     "--peaks": ("mz",),
 }
+_ONE_ORGANISM = "to search one organism, give its proteome as --index FILE.fasta"
+# What to do in a command that lacks one of those flags.
+_INSTEAD = {
+    ("tandem", "--taxon"): _ONE_ORGANISM,
+    ("denovo", "--taxon"): _ONE_ORGANISM,
+    ("build", "--index"): "name the file alone, as in `massindex build FILE.fasta`",
+    ("build", "--taxon"): "build from the whole file, and give --taxon to `query`",
+}
 _SEARCHES = "use 'query' for peptide masses, or 'tandem' for MS/MS spectra"
 _OTHER_COMMANDS = {
     **dict.fromkeys(("search", "identify", "run"), _SEARCHES),
@@ -52,9 +60,15 @@ def usage_message(error: Any) -> str:
         if flag.startswith("--")
     ]
     word = error.option_name.lstrip("-").lower()
-    meant = [flag for flag, others in _OTHER_NAMES.items() if word in others and flag in flags]
-    hint = f" (did you mean {meant[0]}?)" if meant else _spelt_alike(word, flags)
-    return f"{error.ctx.info_name} has no option {quoted(error.option_name)}{hint}; see --help"
+    command = error.ctx.info_name
+    problem = f"{command} has no option {quoted(error.option_name)}"
+    meant = [flag for flag, others in _OTHER_NAMES.items() if word in (*others, flag.lstrip("-"))]
+    for flag in meant:
+        if flag in flags:
+            return f"{problem} (did you mean {flag}?); see --help"
+        if advice := _INSTEAD.get((command, flag)):
+            return f"{problem}; {advice}"
+    return f"{problem}{_spelt_alike(word, flags)}; see --help"
 
 
 def _spelt_alike(word: str, flags: list[str]) -> str:

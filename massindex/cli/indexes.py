@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from massindex.api.options import EnzymeChoice, IndexDir
+from massindex.cli.completion import database_names
 from massindex.cli.console import progress_display, say
 from massindex.cli.flags import with_flags
 from massindex.cli.guards import refuse_overwriting
@@ -20,7 +21,12 @@ if TYPE_CHECKING:
 @with_flags()
 def info(
     which: Annotated[
-        str | None, Argument(metavar="[INDEX]", help="A name, an index file or a FASTA.")
+        str | None,
+        Argument(
+            metavar="[INDEX]",
+            help="A name, an index file or a FASTA.",
+            autocompletion=database_names,
+        ),
     ] = None,
     index: IndexName = None,
     index_dir: IndexDir = None,
@@ -80,9 +86,14 @@ def _list(paths: list[Path], format: str | None, output: Path | None) -> None:
 @with_flags()
 def verify(
     which: Annotated[
-        str | None, Argument(metavar="[INDEX]", help="The one to check. Default: all.")
+        str | None,
+        Argument(
+            metavar="[INDEX]", help="The one to check. Default: all.", autocompletion=database_names
+        ),
     ] = None,
-    index: IndexName = None,
+    index: Annotated[
+        str | None, Option(metavar="NAME_OR_PATH", help="The same.", autocompletion=database_names)
+    ] = None,
     index_dir: IndexDir = None,
 ) -> None:
     """Check every checksum of an index, and that its arrays are in order.

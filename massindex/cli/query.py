@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple, Unpack, cast
 from typer import Argument, Exit, Option
 
 from massindex.api.options import FingerprintLevel, IndexDir, SearchKeywords
-from massindex.cli.console import progress_display, say, warn
+from massindex.cli.console import progress_display, say, warn_of_samples
 from massindex.cli.flags import with_flags
 from massindex.cli.guards import refuse_overwriting
 from massindex.cli.opening import opened_index
@@ -130,6 +130,6 @@ def _tell_problems(report: "Report") -> None:
     errors = [result.error for result in report.results if result.error]
     if errors and len(report.results) == 1:
         raise MassIndexError(errors[0])
-    warn(dict.fromkeys(warning for result in report.results for warning in result.warnings))
+    warn_of_samples(warning for result in report.results for warning in result.warnings)
     for error in errors:
         say(f"error: {error}")

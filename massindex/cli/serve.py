@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from massindex.api.options import IndexDir, Threads
+from massindex.cli.completion import database_names
 from massindex.cli.console import say, warn
 from massindex.cli.flags import with_flags
 from massindex.errors import MassIndexError
@@ -15,7 +16,9 @@ def serve(
     index: Annotated[
         list[str] | None,
         Option(
-            metavar="NAME_OR_PATH", help="Serve only this index or FASTA. Repeatable. Default: all."
+            metavar="NAME_OR_PATH",
+            help="Serve only this index or FASTA. Repeatable. Default: all.",
+            autocompletion=database_names,
         ),
     ] = None,
     index_dir: IndexDir = None,
@@ -49,7 +52,7 @@ def serve(
         from massindex.web.app import create_app
     except ImportError:
         raise MassIndexError(
-            f"the page needs the extra massindex[web]; {how_to_install('fastapi', 'uvicorn')}"
+            f"the page needs the extra massindex[web]; {how_to_install('web')}"
         ) from None
     from massindex.api.indexes import folder_with
     from massindex.web.library import Library

@@ -6,7 +6,7 @@ from typing import Annotated, Unpack
 from typer import Argument, Exit
 
 from massindex.api.options import IndexDir, SpeciesKeywords
-from massindex.cli.console import progress_display, say, warn
+from massindex.cli.console import progress_display, say, warn_of_samples
 from massindex.cli.flags import with_flags
 from massindex.cli.guards import refuse_overwriting
 from massindex.cli.opening import opened_index
@@ -47,7 +47,7 @@ def species(
     errors = [result.error for result in report.results if result.error]
     if errors and len(report.results) == 1:
         raise MassIndexError(errors[0])
-    warn(dict.fromkeys([*report.warnings, *(w for each in report.results for w in each.warnings)]))
+    warn_of_samples([*report.warnings, *(w for each in report.results for w in each.warnings)])
     for error in errors:
         say(f"error: {error}")
     write_report(report, output, format)

@@ -12,7 +12,8 @@ from massindex.compute.threads import parallel_stream
 from massindex.errors import MassIndexError, quoted
 from massindex.files.folders import PathLike, allowed_file_name
 from massindex.files.streams import stem
-from massindex.index import blocks, layout
+from massindex.index import blocks
+from massindex.index.catalog import SUFFIX
 from massindex.index.layout import Block, Proteins
 from massindex.index.writer import IndexWriter
 from massindex.sequences.database import Database, Source
@@ -38,7 +39,7 @@ def database_name(files: Sequence[PathLike], name: str | None) -> str:
 
 
 def index_path(folder: Path, name: str, chemistry: Chemistry) -> Path:
-    return folder / f"{name}.{chemistry.enzyme.file_name}{layout.SUFFIX}"
+    return folder / f"{name}.{chemistry.enzyme.file_name}{SUFFIX}"
 
 
 def build_files(

@@ -2,7 +2,8 @@
 
 import contextlib
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from massindex.chemistry.enzymes import Enzyme
@@ -10,8 +11,9 @@ from massindex.compute.cache import cache_folder
 from massindex.errors import MassIndexError, did_you_mean, quoted
 from massindex.files.atomic import write_atomically
 from massindex.files.folders import PathLike
-from massindex.index.layout import SUFFIX
 
+SUFFIX = ".h5"
+_FILE_NAME = re.compile(r"[/\\]|\.[A-Za-z]\w*$")  # with a folder, or an extension
 _REMEMBERED = 20  # folders; more than a person works in, and few enough to look through at once
 
 
@@ -21,6 +23,15 @@ def databases(folder: Path) -> dict[str, dict[str, Path]]:
     for path in sorted(folder.glob(f"[!.]*.*{SUFFIX}")):
         name, _, enzyme = path.stem.rpartition(".")
         found.setdefault(name, {})[enzyme] = path
+    return found
+
+
+def first_of_each_name(folders: Iterable[Path]) -> dict[str, dict[str, Path]]:
+    """As `databases`, where a database hides one of the same name in a later folder."""
+    found: dict[str, dict[str, Path]] = {}
+    for folder in folders:
+        for name, by_enzyme in databases(folder).items():
+            found.setdefault(name, by_enzyme)
     return found
 
 
@@ -76,10 +87,12 @@ def _as_a_file(name: str, folders: Sequence[Path]) -> Path:
         if os.path.isfile(path):  # noqa: PTH113 (Path's raises on a name that is too long)
             return Path(path)
     known = [each for folder in folders for each in databases(folder)]
+    # "my.fasta" is spelt much like "yeast", but whoever types it means a file.
+    alike = "" if _FILE_NAME.search(name) else did_you_mean(name, known)
     there = f"it holds {', '.join(known)}" if known else "make one with `massindex build`"
     raise MassIndexError(
         f"no index {quoted(name, 200)} as a file or in {_in_words(folders)}"
-        f"{did_you_mean(name, known)}; {_built_elsewhere(name) or there}"
+        f"{alike}; {_built_elsewhere(name) or there}"
     )
 
 

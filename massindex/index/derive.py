@@ -16,6 +16,7 @@ from massindex.compute.progress import Progress
 from massindex.errors import MassIndexError, quoted
 from massindex.index import layout, versions
 from massindex.index.build import index_path, write_indexes
+from massindex.index.catalog import SUFFIX
 from massindex.index.index import Index, open_if_usable
 from massindex.index.layout import Proteins
 from massindex.sequences.database import Source
@@ -74,7 +75,7 @@ def _from_file(path: Path, base: Index, chemistry: Chemistry) -> View | None:
 
 def _cached(base: Index, chemistry: Chemistry) -> Path:
     recipe = json.dumps([layout.VERSION, chemistry.to_json()]).encode()
-    name = f"{base.source.sha256[:16]}-{hashlib.sha256(recipe).hexdigest()[:16]}{layout.SUFFIX}"
+    name = f"{base.source.sha256[:16]}-{hashlib.sha256(recipe).hexdigest()[:16]}{SUFFIX}"
     return cache_folder("derived") / name
 
 
@@ -127,7 +128,7 @@ def trim_cache(in_use: set[Path], capacity: float) -> None:
     folder = cache_folder("derived")
     versions.settle_all(folder)
     files = {}
-    for path in folder.glob(f"*{layout.SUFFIX}"):
+    for path in folder.glob(f"*{SUFFIX}"):
         with contextlib.suppress(OSError):  # an update may be deleting it
             files[path] = path.stat()
     size = sum(status.st_size for status in files.values())
@@ -139,5 +140,5 @@ def trim_cache(in_use: set[Path], capacity: float) -> None:
 def drop_derived(source: Source) -> None:
     """Delete what was derived from a source that has been replaced, unless it is in use."""
     with contextlib.suppress(OSError, MassIndexError):
-        for path in cache_folder("derived").glob(f"{source.sha256[:16]}-*{layout.SUFFIX}"):
+        for path in cache_folder("derived").glob(f"{source.sha256[:16]}-*{SUFFIX}"):
             versions.discard(path)

@@ -15,6 +15,7 @@ from massindex.files.folders import allowed_file_name
 from massindex.files.streams import Stream, stem
 from massindex.index import derive, layout, versions
 from massindex.index.build import build_files
+from massindex.index.catalog import SUFFIX
 from massindex.index.index import open_if_usable
 from massindex.sequences.database import Database, DatabaseOptions
 from massindex.sequences.flatfile import is_flat_file
@@ -44,7 +45,7 @@ def cached_index(
     place = _id(file.resolve(), chemistry.to_json(), options)
     state = _id(layout.VERSION, database.stamp())
     label = allowed_file_name(name[:_LONGEST_NAME])
-    path = cache_folder("derived") / f"{label}-{place}-{state}{layout.SUFFIX}"
+    path = cache_folder("derived") / f"{label}-{place}-{state}{SUFFIX}"
     if open_if_usable(path) is not None:
         with contextlib.suppress(OSError):
             os.utime(path)  # the cache drops what was used longest ago
@@ -55,7 +56,7 @@ def cached_index(
     with filelock.FileLock(path.parent / derive.LOCK):
         if open_if_usable(path) is None:  # else another process built it while this one waited
             build_files(database, name, {path: chemistry}, threads, progress)
-            for outdated in set(path.parent.glob(f"*-{place}-*{layout.SUFFIX}")) - {path}:
+            for outdated in set(path.parent.glob(f"*-{place}-*{SUFFIX}")) - {path}:
                 versions.discard(outdated)
             derive.trim_cache({path}, capacity)
     return path

@@ -26,7 +26,6 @@ FORMAT = "massindex"
 VERSION = 1
 OLDEST_VERSION = 1
 DIGESTION = 2  # the revision of how modifications combine; a manifest with none has the first
-SUFFIX = ".h5"
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 
 BLOCK_PROTEINS = 32_768  # ids fit 16 bits, and a counter for each fits the second-level cache

@@ -30,6 +30,7 @@ from massindex.errors import MassIndexError, check_range
 from massindex.files.atomic import remove_abandoned_drafts, write_atomically
 from massindex.index import blocks, catalog, layout
 from massindex.index.build import build_files, cannot_write, write_indexes
+from massindex.index.catalog import SUFFIX
 from massindex.index.layout import Proteins
 from massindex.index.reader import Unavailable, open_file
 from massindex.index.writer import IndexWriter
@@ -131,7 +132,7 @@ class _ShardedBuild:
     def _shards(self, plan: _Plan, chemistry: Chemistry) -> list[Path]:
         identity = _id(plan.source, self._size, chemistry.to_json())
         folder = self._root / f"{self._name}.{chemistry.enzyme.file_name}-{identity}"
-        return [folder / f"{number:06d}{layout.SUFFIX}" for number in range(plan.shard_count)]
+        return [folder / f"{number:06d}{SUFFIX}" for number in range(plan.shard_count)]
 
     def _split(self) -> None:
         """Read the source once, into a file of packed proteins for each shard; then the plan."""

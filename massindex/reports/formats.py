@@ -47,7 +47,9 @@ def choose_format(format: str | None, output: PathLike | None, formats: Sequence
     named = _OTHER_SUFFIXES.get(suffix, suffix)
     if named not in formats:
         known = ", ".join(".txt" if name == "table" else f".{name}" for name in formats)
-        raise MassIndexError(f"{output} names no format; end it with {known}, or give --format")
+        is_another_commands = any(named in writers for writers in WRITERS.values())
+        problem = "names no format" + " that this result has" * is_another_commands
+        raise MassIndexError(f"{output} {problem}; end it with {known}, or give --format")
     return named
 
 

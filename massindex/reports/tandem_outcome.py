@@ -32,7 +32,7 @@ def settings_lines(report: "TandemReport") -> list[str]:
         error = correction_text(settings[f"{side}_correction"])
         return (
             f"{side}s within {settings[f'{side}_tolerance']}"
-            + f" of an error of {error}" * bool(error)
+            + f" once an error of {error} is taken off" * bool(error)
         )
 
     other = settings["other_analyser_tolerance"]
@@ -41,7 +41,7 @@ def settings_lines(report: "TandemReport") -> list[str]:
         "fragment_tolerance": tolerance("fragment")
         + f" ({other} in the other analyser)" * bool(other),
         "isotope_errors": "isotope errors " + ",".join(map(str, settings["isotope_errors"])),
-        "ions": f"{settings['ions']} ions",
+        "ions": _ions_text(settings["ions"]),
         "fixed": "fixed " + (", ".join(settings["fixed"]) or "none"),
         "variable": "variable " + (", ".join(settings["variable"]) or "none"),
     }
@@ -54,6 +54,11 @@ def settings_lines(report: "TandemReport") -> list[str]:
         _searched(report),
         *(f"{source}: {'; '.join(own)}." for source, own in by_source.items()),
     ]
+
+
+def _ions_text(series: str) -> str:
+    """From "by,cz" comes "b/y and c/z ions"."""
+    return " and ".join(map("/".join, series.split(","))) + " ions"
 
 
 def _searched(report: "TandemReport") -> str:

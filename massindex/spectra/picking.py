@@ -17,6 +17,7 @@ from massindex.spectra.picking_kernel import ISOTOPE_SPACING, envelopes
 from massindex.spectra.profiles import FEWEST_POINTS, is_profile, peaks_in
 from massindex.spectra.scan import Scan
 
+_HOW_TO_KEEP = "--no-deisotope keeps them"
 _FEWEST_STATED_POINTS = 10  # of what the user says is a profile
 _DOUBTFUL_RATIO = 3.0  # of signal to noise: the usual limit of detection
 # Of the least ratio: a monoisotopic peak may be much lower than its envelope's top.
@@ -147,8 +148,17 @@ def _deisotoped(peaks: PeakList) -> PeakList:
         tallest = peaks.signal_to_noise.copy()
         np.maximum.at(tallest, owners, peaks.signal_to_noise)
         peaks = replace(peaks, signal_to_noise=tallest)
-    note = f"removed {counted(int((~kept).sum()), 'isotope peak')}; --no-deisotope keeps them"
+    note = f"removed {counted(int((~kept).sum()), 'isotope peak')}; {_HOW_TO_KEEP}"
     return _only(peaks, kept, note)
+
+
+def with_isotope_notes_joined(warnings: list[str]) -> list[str]:
+    """A line for each of a plate's spots would bury the warnings that matter."""
+    others = [each for each in warnings if not each.endswith(_HOW_TO_KEEP)]
+    lists = len(warnings) - len(others)
+    if lists < 2:
+        return warnings
+    return [f"removed isotope peaks from {lists:,} lists; {_HOW_TO_KEEP}", *others]
 
 
 def _reach(masses: F64) -> F64:

@@ -13,6 +13,7 @@ from massindex.compute.runner import Runner
 from massindex.errors import MassIndexError, counted, quoted
 from massindex.index import catalog, layout, versions
 from massindex.index.build import cannot_write, index_path
+from massindex.index.catalog import SUFFIX
 from massindex.index.derive import drop_derived
 from massindex.index.index import Index, open_if_usable
 from massindex.index.shards import build_database, remove_unused_shards
@@ -334,6 +335,6 @@ def roll_back(folder: Path, name: str) -> Outcome:
 
 def _with_previous(folder: Path, name: str) -> list[Path]:
     """The database's indexes of which an earlier version is kept."""
-    kept = folder.glob(f".*{layout.SUFFIX}.previous")
+    kept = folder.glob(f".*{SUFFIX}.previous")
     paths = (path.with_name(path.stem.removeprefix(".")) for path in kept)
     return [path for path in paths if path.stem.rsplit(".", 1)[0] == name]

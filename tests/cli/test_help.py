@@ -8,6 +8,8 @@ import typer.main
 
 from massindex.cli import make_app
 from massindex.cli.hints import with_values_joined
+from massindex.reports.text.cells import aligned
+from massindex.reports.text.terminal import fitted_to
 
 MASSES = ["927.49", "1163.63", "1305.71", "1479.79", "1567.74", "1639.94"]
 
@@ -52,6 +54,10 @@ def test_options_are_grouped_and_defaults_have_one_style(cli):
         ("query --db lab", "did you mean --index?"),
         ("tandem --database=lab", "did you mean --index?"),
         ("query --species cow", "did you mean --taxon?"),
+        ("tandem --species cow", "give its proteome as --index"),
+        ("tandem --taxon cow", "give its proteome as --index"),
+        ("build --db lab.fasta", "massindex build FILE.fasta"),
+        ("digest MCK -o peptides.xlsx", "no format that this result has"),
         ("tandem --tolerance 5ppm", "did you mean --precursor-tolerance?"),
         ("enzymes --db lab", "has no option '--db'; see --help"),
         ("search spot.txt", "'query' for peptide masses, or 'tandem'"),
@@ -102,6 +108,33 @@ def test_tables_fit_the_terminal_and_files_stay_whole(
     assert (tmp_path / "whole.txt").read_text() == whole
 
 
+@pytest.mark.parametrize("columns", [40, 50, 60, 70])
+def test_a_narrow_terminal_breaks_no_word_and_no_row(monkeypatch, columns):
+    header = ("sample", "result", "accession", "E", "protein", "note")
+    rows = [
+        ("A1", "identified", "Q7UM67", "3.7e-14", "Uncharacterized protein", ""),
+        ("01_Barbastella", "nothing", "", "", "", "too few peaks"),
+    ]
+    with fitted_to(columns):
+        table, _, hidden = aligned(header, rows, clipped=["protein"]).partition("A wider")
+    assert max(map(len, table.splitlines())) <= columns
+    assert {"identified", "01_Barbastella", "Q7UM67"} <= set(table.split())
+    assert all((title in table.split()) != (title in hidden) for title in header)
+
+
+def test_a_plate_has_one_line_about_its_isotope_peaks(cli, demo, tmp_path):
+    for spot, count in (("A1", 4), ("A2", 5)):
+        envelopes = (f"{mass} 100\n{float(mass) + 1.003} 50\n" for mass in MASSES[:count])
+        (tmp_path / f"{spot}.txt").write_text("".join(envelopes))
+    (line,) = cli("query", tmp_path, "--deisotope").err.splitlines()
+    assert "removed isotope peaks from 2 lists" in line
+    assert "A1: removed 4 isotope peaks" in cli("query", tmp_path / "A1.txt", "--deisotope").err
+
+
+def test_a_missing_fasta_is_not_taken_for_a_misspelt_database(cli, demo):
+    assert "did you mean" not in cli.error("query", "--peaks", *MASSES, "--index", "demo.fa")
+
+
 def test_the_bars_of_the_model_shrink_to_the_terminal(cli, demo, monkeypatch):
     whole = cli.ok("model").partition("\n\n")[2].splitlines()
     monkeypatch.setenv("COLUMNS", "70")
@@ -126,6 +159,9 @@ def test_a_long_peptide_runs_on_and_loses_no_residue(cli, monkeypatch):
         ("query --index d", "demo"),
         ("tandem --format p", "pin"),
         ("digest --enzyme BN", "BNPS_NCS"),
+        ("digest --enzyme bn", "bnPS_NCS"),
+        ("query --fixed iodoaceta", "iodoacetamide"),
+        ("verify d", "demo"),
     ],
 )
 def test_completion(demo, monkeypatch, typed, offered):
@@ -134,3 +170,16 @@ def test_completion(demo, monkeypatch, typed, offered):
     monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
     command = [sys.executable, "-m", "massindex"]
     assert subprocess.run(command, capture_output=True, text=True).stdout.split() == [offered]
+
+
+def test_tab_waits_for_no_large_library():
+    code = "import sys, massindex.api.names; print({'numba', 'h5py'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_script_for_zsh_answers_the_first_tab(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
+    monkeypatch.setattr("shellingham.detect_shell", lambda: ("zsh", "/bin/zsh"))
+    cli.ok("--install-completion")
+    *definition, call = (tmp_path / ".zfunc" / "_massindex").read_text().splitlines()
+    assert f"{call.split()[0]}() {{" in definition
