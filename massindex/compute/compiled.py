@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from massindex.compute.kernel_cache import cache_for
+from massindex.compute.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,8 +47,7 @@ def _compile(function: Function, **options: object) -> Function:
         return function
     dispatcher = _dispatcher(function, nogil=True, error_model="numpy", **options)
     _ignore_literals(dispatcher)
-    if cache := cache_for(function):
-        dispatcher._cache = cache
+    dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 

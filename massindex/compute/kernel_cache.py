@@ -1,14 +1,16 @@
 """Keep compiled kernels on disk, until anything that they were compiled from changes."""
 
+import contextlib
 import functools
 import re
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 from numba.core.runtime import rtsys
 
 from massindex.compute.cache import cache_folder
@@ -47,26 +49,16 @@ def sources_checksum(module: str) -> int:
     return zlib.crc32(b"".join(map(_source, sorted(reached))))
 
 
-class KernelCache(FunctionCache):  # type: ignore[misc]
-    """numba's disk cache, with four changes.
+class _Folder(FunctionCache):  # type: ignore[misc]
+    """numba's cache of one kernel, in the first of its folders that is writable.
 
-    It loads without first importing the whole compiler, which takes 0.45 s, half of a query.
     Its key covers the modules that the kernel imports, because numba misses a change in those.
-    A full disk or a damaged cache file costs a compilation, never the search.
-    Where it lacks a kernel, `supplier` gets a chance to put it there.
+    A full disk or a damaged file costs a compilation, never the search.
     """
 
-    supplier: Callable[[Callable[..., Any]], None] | None = None  # given the kernel's function
-
     def load_overload(self, signature: tuple[Any, ...], context: Any) -> Any:
+        """numba's own would first import the whole compiler, which takes 0.45 s, half of a query."""
         rtsys.initialize(context)
-        loaded = self._load_if_sound(signature, context)
-        if loaded is None and KernelCache.supplier:
-            KernelCache.supplier(self._py_func)
-            return self._load_if_sound(signature, context)
-        return loaded
-
-    def _load_if_sound(self, signature: tuple[Any, ...], context: Any) -> Any:
         try:
             loaded = self._load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
@@ -95,13 +87,82 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         return super()._index_key(signature, codegen), sources_checksum(self._py_func.__module__)
 
 
-def cache_for(function: Callable[..., Any]) -> KernelCache | None:
-    """None if no folder is writable, so that every run compiles afresh."""
+def _is_writable(folder: str) -> bool:
     try:
-        return KernelCache(function)
-    except RuntimeError:  # neither the package's folder nor numba's own is writable
-        try:
-            numba.config.CACHE_DIR = str(cache_folder("kernels"))
-            return KernelCache(function)
-        except (RuntimeError, MassIndexError):
-            return None
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _folder_under(root: Path, function: Callable[..., Any]) -> _Folder:
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(root)
+    try:
+        return _Folder(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _unchecked(locator: type) -> type:
+    """One of numba's ways to find a cache's folder, without the demand that it be writable."""
+    return type(locator.__name__, (locator,), {"ensure_cache_path": lambda self: None})
+
+
+class _InstallsPlace(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = tuple(map(_unchecked, CompileResultCacheImpl._locator_classes))
+
+
+class _InstallsFolder(_Folder):
+    """$NUMBA_CACHE_DIR, or else beside the kernel's module. Its owner may have filled it for all."""
+
+    _impl_class = _InstallsPlace
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """The install's cache, and the user's own where that one cannot be written to."""
+
+    # Given the function of a kernel that is missing, it may have another process put it here.
+    supplier: Callable[[Callable[..., Any]], None] | None = None
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._installs: _Folder | None = None
+        with contextlib.suppress(RuntimeError):  # numba knows of no place for this function
+            self._installs = _InstallsFolder(function)
+
+    @functools.cached_property
+    def writable(self) -> _Folder | None:
+        """None if no folder is, so that every run compiles what the install lacks."""
+        if self._installs and _is_writable(self._installs.cache_path):
+            return self._installs
+        with contextlib.suppress(RuntimeError):
+            return _Folder(self._function)  # in numba's folder of this user
+        with contextlib.suppress(RuntimeError, MassIndexError):
+            return _folder_under(cache_folder("kernels"), self._function)
+        return None
+
+    def _folders(self) -> Iterator[_Folder]:
+        if self._installs:
+            yield self._installs
+        if self.writable and self.writable is not self._installs:
+            yield self.writable
+
+    def holds(self, signature: tuple[Any, ...], context: Any) -> bool:
+        return any(folder.holds(signature, context) for folder in self._folders())
+
+    def load_overload(self, signature: tuple[Any, ...], context: Any) -> Any:
+        loaded = self._load(signature, context)
+        if loaded is None and KernelCache.supplier:
+            KernelCache.supplier(self._function)
+            return self._load(signature, context)
+        return loaded
+
+    def _load(self, signature: tuple[Any, ...], context: Any) -> Any:
+        attempts = (folder.load_overload(signature, context) for folder in self._folders())
+        return next(filter(None, attempts), None)
+
+    def save_overload(self, signature: object, data: object) -> None:
+        if self.writable:
+            self.writable.save_overload(signature, data)

@@ -56,7 +56,8 @@ def _is_missing(name: str) -> bool:
     cache = getattr(kernel, "_cache", None)
     if not isinstance(cache, KernelCache):
         return False
-    return not all(cache.holds(signature, kernel.targetctx) for signature in _signatures(name))
+    is_held = all(cache.holds(signature, kernel.targetctx) for signature in _signatures(name))
+    return not is_held and cache.writable is not None
 
 
 def missing_kernels(jobs: Iterable[str]) -> list[str]:

@@ -1,8 +1,11 @@
-"""A cached kernel must be compiled again when anything that it was compiled from changes."""
+"""Where a kernel is cached, and what makes it be compiled again."""
 
+import tempfile
+
+import numba
 import pytest
 
-from massindex.compute import kernel_cache
+from massindex.compute import compiled, kernel_cache
 
 KERNEL = "massindex.tandem.scoring.search_kernel"
 
@@ -33,3 +36,39 @@ def test_an_edit_to_what_a_kernel_imports_changes_its_key(monkeypatch, edited):
 def test_an_edit_elsewhere_keeps_the_key(monkeypatch):
     before = kernel_cache.sources_checksum(KERNEL)
     assert checksum_with_edit(monkeypatch, "massindex.web.app") == before
+
+
+def double(value):
+    return 2 * value
+
+
+def is_loaded(value):
+    """Whether a fresh process would find the kernel in a cache."""
+    kernel = compiled.kernel(double)
+    assert kernel(value) == 2 * value
+    return bool(kernel.stats.cache_hits)
+
+
+@pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+@pytest.mark.parametrize("has_own_folder", [True, False])
+def test_an_install_serves_users_who_cannot_write_to_it(tmp_path, monkeypatch, has_own_folder):
+    install = tmp_path / "install"
+    own = tmp_path / "own"
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(install))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(install))
+    monkeypatch.setenv("MASSINDEX_CACHE_DIR", str(own))
+    assert not is_loaded(1)
+    owners_files = set(install.rglob("*"))
+    usual = tempfile.TemporaryFile
+
+    def as_another_user(dir):
+        """Permissions would not stop a test that runs as root."""
+        if not (has_own_folder and dir.startswith(str(own))):
+            raise PermissionError(dir)
+        return usual(dir=dir)
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", as_another_user)
+    assert is_loaded(1)
+    assert not is_loaded(1.5)
+    assert is_loaded(1.5) == has_own_folder
+    assert set(install.rglob("*")) == owners_files
