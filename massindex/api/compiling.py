@@ -1,4 +1,4 @@
-"""Compile ahead of need, for the command line. A program that imports massindex starts no workers."""
+"""Compile ahead of need, and tell when that goes on. Only the command starts workers for it."""
 
 import functools
 from collections.abc import Callable, Iterable
@@ -7,6 +7,8 @@ from typing import Any
 from numba.core import event
 
 from massindex.compute.kernel_cache import KernelCache
+
+_EVENT = "numba:compile"
 
 # The jobs of compute/kernels.json that each command can call for.
 _ANY_SEARCH = ("index", "digest", "reading", "unpacking")
@@ -35,12 +37,34 @@ def _compile_jobs(jobs: list[str]) -> None:
         precompiling.compile_here(name)
 
 
+class CompilerWatch(event.Listener):  # type: ignore[misc]
+    """Hears each compilation start and end. One may be inside another."""
+
+    def __init__(self, announce: Callable[[], None] = lambda: None) -> None:
+        self._announce = announce
+        self.open_compilations = 0
+
+    def on_start(self, started: Any) -> None:
+        self.open_compilations += 1
+        self._announce()
+
+    def on_end(self, ended: Any) -> None:
+        self.open_compilations -= 1
+
+
+@functools.cache
+def process_watch() -> CompilerWatch:
+    """It hears what starts after the first call."""
+    watch = CompilerWatch()
+    event.register(_EVENT, watch)
+    return watch
+
+
 def act_as_program(command: str, announce: Callable[[], None]) -> None:
     """From now on, a kernel that the cache lacks has the rest of its job compiled with it.
 
     `announce` is called once, before the first wait.
     """
-    announce_once = functools.cache(announce)
     tried: set[str] = set()
 
     def supply(function: Callable[..., Any]) -> None:
@@ -51,12 +75,5 @@ def act_as_program(command: str, announce: Callable[[], None]) -> None:
             tried.add(job)
             precompiling.compile_in_workers(precompiling.missing_kernels([job]))
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: Any) -> None:
-            announce_once()
-
-        def on_end(self, ended: Any) -> None:
-            """The command's own output shows that the wait is over."""
-
     KernelCache.supplier = supply
-    event.register("numba:compile", Announcer())
+    event.register(_EVENT, CompilerWatch(functools.cache(announce)))

@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, NamedTuple
 
 from massindex import SpeciesReport, TandemReport, limits
+from massindex.api.compiling import process_watch
 from massindex.web.downloads import AnyReport
 from massindex.web.library import Overloaded
 
@@ -30,19 +31,28 @@ class Stage(NamedTuple):
     total: int
 
 
+_COMPILING = Stage("Compiling kernels, which is done once and may take a minute", 0, 1)
+
+
 class Job:
     future: Future[AnyReport]
 
     def __init__(self, small: bool) -> None:
         self.id = secrets.token_urlsafe(_ID_BYTES)
         self.small = small
-        self.stage = Stage("Waiting", 0, 1)
         self.stopped = False
+        self._stage = Stage("Waiting", 0, 1)
+        self._compiler = process_watch()
+
+    @property
+    def stage(self) -> Stage:
+        is_held_up = self._compiler.open_compilations > 0 and not self.future.done()
+        return _COMPILING if is_held_up else self._stage
 
     def progress(self, label: str, done: int, total: int) -> None:
         if self.stopped:
             raise Stopped
-        self.stage = Stage(label, done, total)
+        self._stage = Stage(label, done, total)
 
     def hits(self) -> int:
         """The size of its report, where a sample, a candidate or a spectrum counts as one hit."""
