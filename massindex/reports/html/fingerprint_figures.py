@@ -15,7 +15,6 @@ from massindex.reports.html.svg import (
     INK,
     ORANGE,
     Axis,
-    Labels,
     Plot,
     Point,
     Size,
@@ -34,8 +33,7 @@ _MOST_STICKS = 400  # a figure has fewer pixels across than that
 _TOP = 108  # leaves room for its label
 _UNMATCHED_HEIGHT = 45.0  # when there are no intensities, so that the matched peaks stand out
 _MOST_LABELS = 8
-_LABEL_WIDTH = 0.125  # as a share of the axis
-_LABEL_HEIGHT = 30
+_PHONE_TYPE = 15  # pixels, as report.css sets it for this figure
 
 _ERROR_MARGIN_SHARE, _ERROR_MARGIN_PPM = 0.15, 2
 _CURVE_POINTS = 12
@@ -86,16 +84,16 @@ def spectrum(peaks: Spectrum, matches: Sequence[Match], contaminants: set[float]
     rest = [(mass, height) for mass, height in points if mass not in explained]
 
     masses = _mass_axis(peaks)
-    plot = Plot("Spectrum", masses, Axis(label, 0, _TOP), _SPECTRUM_SIZE)
+    plot = Plot("Spectrum", masses, Axis(label, 0, _TOP), _SPECTRUM_SIZE, _PHONE_TYPE)
     plot.sticks(tallest_first(rest)[:_MOST_STICKS], GREY)
     plot.sticks(foreign, ORANGE, width=1.2, dashed=True)
     plot.dots(foreign, ORANGE, size=5, square=True)
     plot.sticks(own, BLUE, width=1.6)
     plot.dots(own, BLUE, size=5)
-    labels = Labels(_LABEL_WIDTH * (masses.high - masses.low), _LABEL_HEIGHT)
+    named = 0
     for mass, height in tallest_first(own):
-        if len(labels.placed) < _MOST_LABELS and labels.place((mass, height)):
-            plot.text((mass, height), f"{mass:.1f}", BLUE, lift=7)
+        if named < _MOST_LABELS and plot.label((mass, height), f"{mass:.1f}", BLUE):
+            named += 1
     return plot.svg(y_ticks=False)
 
 

@@ -6,15 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from massindex.compute.arrays import F64
-from massindex.reports.html.svg import BLUE, GREY, ORANGE, Axis, Labels, Plot, Size, tallest_first
+from massindex.reports.html.svg import BLUE, GREY, ORANGE, Axis, Plot, Size, tallest_first
 
 _SIZE = Size(1000, 260)
 _MZ_MARGIN = 20
 _MOST_STICKS = 150
 # Heights are in percent of the tallest peak's.
 _TOP = 108  # leaves room for its label
-_LABEL_WIDTH = 0.028  # as a share of the peaks' range
-_LABEL_HEIGHT = 7
 
 
 class MarkedIon(NamedTuple):
@@ -36,8 +34,6 @@ def marked_spectrum(masses: F64, intensities: F64, ions: Sequence[MarkedIon]) ->
         [points[ion.peak] for ion in ions if not ion.is_suffix], ORANGE, width=2, dashed=True
     )
     plot.sticks([points[ion.peak] for ion in ions if ion.is_suffix], BLUE, width=2)
-    labels = Labels(_LABEL_WIDTH * (high - low), _LABEL_HEIGHT)
     for ion in sorted(ions, key=lambda each: -heights.item(each.peak)):
-        if labels.place(points[ion.peak]):
-            plot.text(points[ion.peak], ion.label, BLUE if ion.is_suffix else ORANGE, lift=4)
+        plot.label(points[ion.peak], ion.label, BLUE if ion.is_suffix else ORANGE)
     return plot.svg(y_ticks=False)

@@ -10,7 +10,6 @@ from massindex.reports.html.svg import (
     NAMESPACE,
     ORANGE,
     Axis,
-    Labels,
     Plot,
     Size,
     tallest_first,
@@ -21,8 +20,6 @@ _SPECTRUM_SIZE = Size(1000, 260)
 _MASS_MARGIN = 40  # Da
 _MOST_STICKS = 300
 _TOP = 110  # per cent of the tallest peak, which leaves room for its label
-_LABEL_WIDTH = 0.085  # as a share of the axis
-_LABEL_HEIGHT = 9
 
 # The tree, in pixels.
 _TREE_WIDTH = 480
@@ -45,7 +42,7 @@ def marked(result: SpeciesResult) -> str:
     across = Axis("m/z", min(masses) - _MASS_MARGIN, max(masses) + _MASS_MARGIN)
     plot = Plot("Spectrum", across, Axis("intensity, square-root scale", 0, _TOP), _SPECTRUM_SIZE)
     plot.sticks(tallest_first(heights.items())[:_MOST_STICKS], GREY)
-    labels = Labels(_LABEL_WIDTH * (across.high - across.low), _LABEL_HEIGHT)
+    labels = []
     for is_decisive, colour in ((True, ORANGE), (False, BLUE)):
         own = [each for each in result.markers if each.decisive == is_decisive]
         seen = {(each.peak, heights[each.peak]): each.name for each in own if each.peak}
@@ -56,8 +53,9 @@ def marked(result: SpeciesResult) -> str:
             if not each.peak and across.low < each.mass < across.high
         ]
         plot.dots(missed, colour, size=5, square=True)
-        for point in filter(labels.place, tallest_first(seen)):
-            plot.text(point, seen[point], colour, lift=4)
+        labels += [(point, seen[point], colour) for point in tallest_first(seen)]
+    for point, name, colour in labels:  # last, so that they avoid every mark
+        plot.label(point, name, colour)
     return plot.svg(y_ticks=False)
 
 

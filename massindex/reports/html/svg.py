@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from massindex.reports.html.label_room import DESCENT, Box, LabelRoom
+
 NAMESPACE = "http://www.w3.org/2000/svg"
 
 # Blue and orange are from Okabe and Ito's palette, whose colours stay apart for the colour-blind.
@@ -14,11 +16,17 @@ GREY = "#8a8f98"
 INK = "#1c2330"
 
 # Around the axes; the left and the bottom hold their numbers and labels.
-_LEFT_MARGIN, _RIGHT_MARGIN = 62, 14
-_TOP_MARGIN, _BOTTOM_MARGIN = 22, 38
-_X_TICK_SPACING, _FEWEST_X_TICKS = 80, 6
-_Y_TICK_SPACING, _FEWEST_Y_TICKS = 40, 3
+_LEFT_MARGIN = 62
+_RIGHT_MARGIN = 14
+_TOP_MARGIN = 22
+_BOTTOM_MARGIN = 38
+_TYPE_SIZE = 12
+_X_TICK_SPACING = 80
+_FEWEST_X_TICKS = 6
+_Y_TICK_SPACING = 40
+_FEWEST_Y_TICKS = 3
 _SHORTEST_STEP = 0.75  # between ticks, as a share of the step that was aimed at
+_SHORTEST_LEADER = 6  # a label that is nearer to its peak needs no line
 
 Point = tuple[float, float]  # x and y, in the data's units
 
@@ -56,36 +64,26 @@ def tallest_first(points: Iterable[Point]) -> list[Point]:
     return sorted(points, key=_height, reverse=True)
 
 
-class Labels:
-    """Keeps labels apart: two must differ by more than `width` or `height`, in the data's units."""
-
-    def __init__(self, width: float, height: float) -> None:
-        self._width = width
-        self._height = height
-        self.placed: list[Point] = []
-
-    def place(self, point: Point) -> bool:
-        """Whether there is room at `point`, which is then taken."""
-        x, y = point
-        is_clear = all(
-            abs(x - other_x) > self._width or abs(y - other_y) > self._height
-            for other_x, other_y in self.placed
-        )
-        if is_clear:
-            self.placed.append(point)
-        return is_clear
-
-
 class Plot:
     """Axes on which marks are drawn in the data's own units."""
 
-    def __init__(self, title: str, x: Axis, y: Axis, size: Size) -> None:
+    def __init__(
+        self, title: str, x: Axis, y: Axis, size: Size, largest_type: float = _TYPE_SIZE
+    ) -> None:
+        """`largest_type` is the size to which a style sheet may raise the labels."""
         self._title = title
         self._size = size
-        self._x, self._y = _not_empty(x), _not_empty(y)
-        self._left, self._right = _LEFT_MARGIN, size.width - _RIGHT_MARGIN
-        self._top, self._bottom = _TOP_MARGIN, size.height - _BOTTOM_MARGIN
+        self._x = _not_empty(x)
+        self._y = _not_empty(y)
+        self._left = _LEFT_MARGIN
+        self._right = size.width - _RIGHT_MARGIN
+        self._top = _TOP_MARGIN
+        self._bottom = size.height - _BOTTOM_MARGIN
         self._marks: list[str] = []
+        self._descent = DESCENT * largest_type
+        self._room = LabelRoom(Box(self._left, size.width, 0, self._bottom), largest_type)
+        self._bold_boxes: list[Box] = []  # of the marks that no label may cover
+        self._grey_boxes: list[Box] = []
 
     def _across(self, x: float) -> float:
         """Pixels from the left."""
@@ -99,6 +97,11 @@ class Plot:
 
     def _pixels(self, points: Iterable[Point]) -> list[str]:
         return [f"{self._across(x):g} {self._down(y):g}" for x, y in points]
+
+    def _squares(self, points: Iterable[Point], side: float) -> list[Box]:
+        half = side / 2
+        centres = ((self._across(x), self._down(y)) for x, y in points)
+        return [Box(x - half, x + half, y - half, y + half) for x, y in centres]
 
     def _path(self, steps: Iterable[str], colour: str, width: float, style: str) -> None:
         if path := "".join(steps):
@@ -120,7 +123,11 @@ class Plot:
         self, points: Iterable[Point], colour: str, *, width: float = 1, dashed: bool = False
     ) -> None:
         """Vertical lines from zero."""
-        to_zero = f"V{self._down(0):g}"
+        points = list(points)
+        zero = self._down(0)
+        boxes = self._grey_boxes if colour == GREY else self._bold_boxes
+        boxes += [box._replace(bottom=zero) for box in self._squares(points, width)]
+        to_zero = f"V{zero:g}"
         steps = (f"M{at}{to_zero}" for at in self._pixels(points))
         self._path(steps, colour, width, ' stroke-dasharray="3 2"' if dashed else "")
 
@@ -128,6 +135,8 @@ class Plot:
         self, points: Iterable[Point], colour: str, *, size: float, square: bool = False
     ) -> None:
         """Each is the cap of a line of no length, so that all share one path."""
+        points = list(points)
+        self._bold_boxes += self._squares(points, size)
         steps = (f"M{at}h0" for at in self._pixels(points))
         self._path(steps, colour, size, f' stroke-linecap="{"square" if square else "round"}"')
 
@@ -140,13 +149,32 @@ class Plot:
             f'text-anchor="{anchor}">{html.escape(text)}</text>'
         )
 
+    def label(self, point: Point, text: str, colour: str) -> bool:
+        """Names a peak, clear of the marks drawn so far; False if there is no room.
+
+        Sooner than leave the peak unnamed, it crosses a grey stick.
+        """
+        mass, height = point
+        x, y = self._across(mass), self._down(height)
+        box = self._room.take(x, y, text, self._bold_boxes + self._grey_boxes)
+        box = box or self._room.take(x, y, text, self._bold_boxes)
+        if box is None:
+            return False
+        if y - box.bottom >= _SHORTEST_LEADER:
+            self._path([f"M{x:g} {y:g}V{box.bottom:.1f}"], GREY, 1, ' stroke-dasharray="1 2"')
+        self._marks.append(
+            f'<text class="label" x="{(box.left + box.right) / 2:.1f}" '
+            f'y="{box.bottom - self._descent:.1f}" fill="{colour}">{html.escape(text)}</text>'
+        )
+        return True
+
     def svg(self, y_ticks: bool = True) -> str:
         width, height = self._size
         x_values = self._x.ticks(max(width // _X_TICK_SPACING, _FEWEST_X_TICKS))
         y_values = self._y.ticks(max(height // _Y_TICK_SPACING, _FEWEST_Y_TICKS)) if y_ticks else []
         return (
             f'<svg xmlns="{NAMESPACE}" viewBox="0 0 {width} {height}" role="img" '
-            f'font-family="sans-serif" font-size="12" text-anchor="middle">'
+            f'font-family="sans-serif" font-size="{_TYPE_SIZE}" text-anchor="middle">'
             f"<title>{html.escape(self._title)}</title>"
             + self._axes(x_values, y_values)
             + self._numbers(x_values, y_values)
@@ -171,7 +199,8 @@ class Plot:
         return f'{below}<g text-anchor="end">{beside}</g>'
 
     def _axis_labels(self) -> str:
-        centre_x, centre_y = (self._left + self._right) // 2, (self._top + self._bottom) // 2
+        centre_x = (self._left + self._right) // 2
+        centre_y = (self._top + self._bottom) // 2
         return (
             f'<text x="{centre_x}" y="{self._size.height - 4}">{html.escape(self._x.label)}</text>'
             f'<text transform="translate(12 {centre_y})rotate(-90)">{html.escape(self._y.label)}</text>'
