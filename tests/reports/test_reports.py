@@ -61,6 +61,17 @@ def test_a_full_plate_is_small_and_has_a_well_map(demo):
     assert not page(massindex.search_many(demo, masses[:2])).find_class("wells")
 
 
+def test_a_plate_names_its_organism_once_and_a_mixture_s_every_protein(demo):
+    spots = [spot(demo, each, 20) for each in ("P02769", "P00432", "P00924", "P02769 P00722")]
+    report = massindex.search_many(demo, spots[:3] + spots[:1] + spots[3:])
+    tree = page(report)
+    assert "Bos taurus" in tree.get_element_by_id("usual-organism").text_content()
+    rows = tree.find_class("sortable")[0].findall("tbody/tr")
+    shown = [row.xpath(".//i[not(@hidden)]/text()") for row in rows]
+    assert shown[:3] == [[], [], ["Saccharomyces cerevisiae"]]
+    assert {link.text for link in rows[-1].iter("a")} >= {"P02769", "P00722"}
+
+
 @pytest.fixture(scope="module")
 def hostile(demo, tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")

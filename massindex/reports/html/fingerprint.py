@@ -17,6 +17,7 @@ from massindex.reports.html.wells import plate_map
 from massindex.reports.outcomes import (
     alternatives,
     cause,
+    identified_hits,
     leading_hits,
     outcome,
     plate_findings,
@@ -46,6 +47,7 @@ def fragment(report: Report) -> str:
         methods=fingerprint_methods(report),
         verdict=None if single else plate_verdict(report),
         findings=[] if single else plate_findings(report),
+        usual_organism=_usual_organism(report),
         wells=[] if single else plate_map([result.name for result in report.results]),
     )
 
@@ -59,6 +61,8 @@ def _template() -> jinja2.Template:
         "cause": cause,
         "tally": lambda words: Counter(words).most_common(),
         "alternatives": alternatives,
+        "components": identified_hits,
+        "without_strain": _without_strain,
     }
     templates.globals |= {
         "coverage": fingerprint_figures.coverage,
@@ -69,6 +73,19 @@ def _template() -> jinja2.Template:
         "score_chart": lambda result: Markup(fingerprint_figures.scores(result)),
     }
     return templates.get_template("fingerprint.html")
+
+
+def _usual_organism(report: Report) -> str:
+    """That of most identified samples, which a plate's table names once; else empty."""
+    organisms = Counter(each.hits[0].organism for each in report.results if each.identified)
+    for organism, count in organisms.most_common(1):
+        if count > max(organisms.total() / 2, 1):
+            return organism
+    return ""
+
+
+def _without_strain(organism: str) -> str:
+    return organism.partition(" (")[0]
 
 
 def _any_described(hits: Iterable[Hit]) -> bool:
