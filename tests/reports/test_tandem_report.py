@@ -1,17 +1,19 @@
 """The MS/MS report, in headless Chromium. Ion masses are from pyteomics."""
 
 import html
-import itertools
 import shutil
 
+import numpy as np
 import pytest
-from fragments import OXYGEN, mgf, spectrum
+from fragments import OXYGEN, PROTON, ions, mgf, spectrum
+from lxml import etree
 from made_up import index_of_named
 from made_up_runs import PROTEINS, Error, Method, measured, peptides, proteome, run_of
+from overprinting import OVERPRINTED
 from pyteomics import mass
 from writers import HOSTILE
 
-from massindex import search_tandem
+from massindex import TandemSpectrum, search_tandem
 from massindex.reports.formats import render
 from massindex.reports.html import tandem_data
 from massindex.tandem import runs
@@ -24,6 +26,7 @@ pytestmark = pytest.mark.skipif(
 )
 KNOWN = peptides(150)
 ALBUMIN = "LGEYGFQNALIVR"
+CARBON_13 = 1.003355
 
 
 @pytest.fixture(scope="module")
@@ -98,10 +101,49 @@ def test_all_matches_sort_and_follow_the_keyboard(page, report):
     expect(page.locator("#matches .range")).to_contain_text(f"of {len(report.psms)}")
     page.locator("#matches").get_by_role("button", name="Score").click()
     worst = sorted(report.psms, key=lambda psm: round(psm.score, 2))
-    names(page, "matches").last.get_by_role("button").click()
-    page.keyboard.press("ArrowDown")  # onto the second page
-    expect(page.locator("#spectrum h2")).to_have_text(worst[8].peptide)
-    expect(names(page, "matches").first.get_by_role("button")).to_be_focused()
+    names(page, "matches").first.get_by_role("button").click()
+    for _ in range(25):  # out of the view, and into the next block of rows
+        page.keyboard.press("ArrowDown")
+    expect(page.locator("#spectrum h2")).to_have_text(worst[25].peptide)
+    expect(page.locator("#matches [aria-current] button")).to_be_focused()
+    expect(page.locator("#matches .range")).to_contain_text("26 of")
+
+
+def test_a_list_scrolls_to_its_end_with_few_rows_drawn(page, report):
+    show(page, report)
+    page.get_by_role("button", name="Show all matches").click()
+    page.locator("#matches .scroll").evaluate("view => view.scrollTop = view.scrollHeight")
+    total = len(report.psms)
+    expect(page.locator("#matches .range")).to_contain_text(f"{total} of {total}")
+    expect(names(page, "matches").last).to_have_text(report.psms[-1].peptide)
+    assert names(page, "matches").count() < total / 4
+
+
+def test_the_coverage_says_when_there_is_more(page, demo):
+    page.set_viewport_size({"width": 500, "height": 800})
+    show(page, search_tandem(demo, [spectrum(ALBUMIN)]))
+    page.locator(".residues").evaluate("view => view.scrollTop = view.scrollHeight")
+    expect(page.locator("#coverage .range")).to_contain_text("607 of 607; scroll")
+
+
+def test_a_spectrum_goes_by_its_scan_and_what_adds_to_it(page, demo, tmp_path):
+    titles = {
+        7: "controllerType=0 controllerNumber=1 scan=7",
+        8: "8",
+        9: "band 3",
+    }
+    for scan, title in titles.items():
+        text = mgf([spectrum(ALBUMIN, name=f"{title}\nSCANS={scan}\nRTINSECONDS=90")])
+        (tmp_path / f"run{scan}.mgf").write_text(text)
+    show(page, search_tandem(demo, tmp_path))
+    rows = [row.locator("td").all_inner_texts() for row in page.locator("#matches tbody tr").all()]
+    assert sorted(row[1:5] for row in rows) == [
+        ["run7.mgf", "7", "", "1.50"],
+        ["run8.mgf", "8", "", "1.50"],
+        ["run9.mgf", "9", "band 3", "1.50"],
+    ]
+    page.fill("#filter", "run7")
+    expect(page.locator("#facts")).to_contain_text("Scan 7, in run7.mgf, at 1.50 min. Precursor")
 
 
 def test_next_goes_on_to_the_next_peptide(page, report):
@@ -137,22 +179,88 @@ def test_the_ladder_marks_a_modified_residue(page, demo):
     expect(page.locator("#ladder .modified")).to_have_attribute("title", "Oxidation")
 
 
-@pytest.mark.parametrize("width", [360, 1400])
-def test_labels_stay_apart_and_nothing_overflows(page, report, width):
+@pytest.fixture(scope="module")
+def crowded(index):
+    """Ions of three charges, whose labels are the widest."""
+    random = np.random.default_rng(0)
+    spectra = []
+    for peptide in KNOWN[:40]:
+        b, y, neutral = ions(peptide)
+        masses = np.concatenate([(np.append(b, y) - PROTON) / z + PROTON for z in (1, 2, 3)])
+        heights = random.lognormal(0, 1, len(masses))
+        spectra.append(TandemSpectrum(masses, heights, neutral / 4 + PROTON, 4, peptide))
+    return render(search_tandem(index, spectra, fragment_tolerance="20ppm"), "html")
+
+
+@pytest.mark.parametrize("width", [360, 800, 1400, 1920])
+def test_labels_cover_nothing_and_nothing_overflows(page, crowded, width):
     page.set_viewport_size({"width": width, "height": 800})
-    show(page, report)
-    for _ in range(10):
-        boxes = page.locator("#plot .label").evaluate_all(
-            "labels => labels.map(label => label.getBBox()).map(box =>"
-            " ({left: box.x, right: box.x + box.width, top: box.y, bottom: box.y + box.height}))"
-        )
-        assert len(boxes) > 3
-        for a, b in itertools.combinations(boxes, 2):
-            across = min(a["right"], b["right"]) - max(a["left"], b["left"])
-            down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
-            assert min(across, down) <= 0.5  # px, for rounding
-        page.click("#next")
+    page.set_content(crowded)
+    page.get_by_role("button", name="Show all matches").click()
+    faults = page.evaluate(f"""() => Array.from({{ length: 40 }}, () => {{
+        document.getElementById("next").click();
+        const plot = document.querySelector("#plot svg");
+        return ({OVERPRINTED})(plot, ".sticks:not(.quiet, .unexplained)");
+    }}).flat()""")
+    assert faults == []
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def with_peaks(made, masses, height=60):
+    heights = np.append(made.intensities, [height] * len(masses))
+    return TandemSpectrum(np.append(made.masses, masses), heights, made.precursor, 2, made.name)
+
+
+def test_only_plausible_minor_ions_are_named(page, demo):
+    page.set_viewport_size({"width": 1150, "height": 800})
+    made = spectrum(ALBUMIN)
+    b, y, neutral = ions(ALBUMIN)
+    water = mass.calculate_mass(formula="H2O")
+    ammonia = mass.calculate_mass(formula="NH3")
+    named = {
+        "a2": mass.fast_mass("LG", ion_type="a", charge=1),
+        "b5\N{MINUS SIGN}H₂O": b[4] - water,
+        "y9\N{MINUS SIGN}NH₃": y[8] - ammonia,
+        "M++": neutral / 2 + PROTON,
+        "iY": 136.0757,
+    }
+    implausible = [y[3] - water, 110.0713, y[10] - 97.9769]  # no acid, histidine or phosphate
+    extra = [*named.values(), *implausible]
+    made = with_peaks(with_peaks(made, extra, height=150), [y[7] + CARBON_13], height=15)
+    report = search_tandem(demo, [made], fragment_tolerance="20ppm")
+    show(page, report)
+    assert set(page.locator("#plot .label.quiet").all_text_contents()) == set(named)
+    bare = page.locator("#plot .label.unexplained").all_text_contents()
+    assert set(bare) == {f"{each:.2f}" for each in implausible}  # and not the isotope
+    expect(page.locator("#ions tbody tr")).to_have_count(report.psms[0].shared_peaks)
+
+
+@pytest.mark.parametrize(
+    ("shifts", "options", "label"),
+    [
+        ({5: 79.966331}, {"variable": "Phospho@T"}, "y8\N{MINUS SIGN}H₃PO₄"),
+        ({0: 229.162932}, {"fixed": "TMT6plex@N-term"}, "rep126"),
+    ],
+)
+def test_a_modification_brings_its_own_ions(page, demo, shifts, options, label):
+    _, y, _ = ions("LVNELTEFAK", shifts)
+    made = with_peaks(spectrum("LVNELTEFAK", shifts), [y[7] - 97.976896, 126.1277], height=150)
+    show(page, search_tandem(demo, [made], fragment_tolerance="20ppm", **options))
+    expect(page.locator("#plot .label.quiet")).to_have_text([label])
+
+
+def test_the_spectrum_is_saved_as_an_svg_that_stands_alone(page, demo):
+    show(page, search_tandem(demo, [spectrum(ALBUMIN, name="a/<b>c")]))
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save as SVG").click()
+    assert download.value.suggested_filename == f"{ALBUMIN}-a-b-c.svg"
+    root = etree.parse(download.value.path()).getroot()
+    texts = [each.text for each in root.iter("{http://www.w3.org/2000/svg}text")]
+    assert ALBUMIN in "".join(each for each in texts if len(each) == 1)  # the ladder
+    assert texts.count("y5") == 2  # its flag and its peak
+    marks = root.xpath("//*[contains(@class, 'error-mark')]")
+    assert len(marks) == page.locator(".error-mark").count()
+    assert all(each.get("stroke").startswith("rgb") for each in marks)
 
 
 def test_a_drag_zooms_and_a_double_click_undoes_it(page, report):
@@ -222,6 +330,7 @@ def test_a_file_that_is_gone_is_named_as_the_reason(page, index, tmp_path, monke
 
 def test_print_has_longer_lists(page, report):
     show(page, report)
-    on_screen = names(page, "proteins").count()
+    page.get_by_role("button", name="Show all matches").click()
+    on_screen = names(page, "matches").count()
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert names(page, "proteins").count() >= len(report.proteins) > on_screen
+    assert names(page, "matches").count() == 100 > on_screen

@@ -22,7 +22,10 @@ _SCRIPTS = (
     "tandem-table.js",
     "tandem-coverage.js",
     "tandem-ladder.js",
+    "tandem-minor-ions.js",
+    "tandem-labels.js",
     "tandem-spectrum.js",
+    "tandem-saving.js",
     "tandem.js",
 )
 

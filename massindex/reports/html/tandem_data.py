@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from massindex.chemistry import masses
+from massindex.chemistry.recipe import Chemistry
 from massindex.compute.arrays import I64, U8
 from massindex.reports.html.page import uniprot_url
 from massindex.reports.html.tandem_peaks import packed_spectra
@@ -17,6 +19,8 @@ MOST_MATCHES = 100_000
 MOST_SPECTRA = 20_000
 _LONGEST_SEQUENCE = 40_000  # residues; titin fits, and a chromosome's reading frame does not
 
+_LOSSES = ("H2O", "NH3", "CO", "H3PO4", "CH4SO")  # that `tandem-minor-ions.js` looks for
+
 _PROTEIN_TEXTS = ("accession", "description", "organism")
 _PROTEIN_VALUES = ("same_set", "subsets", "spectra", "decoy")
 _MATCH_TEXTS = ("spectrum", "native_id")
@@ -24,6 +28,7 @@ _MATCH_VALUES = ("scan", "charge", "shared_peaks", "isotope_error", "decoy")
 # Each is a digit or so finer than the report shows it.
 _MATCH_FORMATS = {
     "precursor": ".4f",
+    "mass": ".4f",
     "seconds": ".1f",
     "error_ppm": ".2f",
     "score": ".2f",
@@ -67,6 +72,7 @@ def embedded(findings: Findings, candidates: I64) -> Embedded:
         "files": [printable(origin.file) for origin in findings.spectra.origins],
         "kinds": [{"name": kind.name, "is_suffix": kind.is_suffix} for kind in KINDS[:MAIN_KINDS]],
         "tolerances": _tolerances(findings),
+        "masses": _masses(findings.plan.chemistry),
     }
     text = json.dumps(tables, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
     return Embedded(text, "".join(packed), len(wanted), len(drawn) - len(spectra))
@@ -92,8 +98,28 @@ def _spectra(findings: Findings, positions: I64) -> dict[int, str]:
 def _tolerances(findings: Findings) -> list[dict[str, Any]]:
     """Of the fragments, for each plan of `Plan.by_analyser`."""
     plans = findings.plan.by_analyser(np.zeros(0, np.uint8))
-    tolerances = [plan.fragment.tolerance for plan, _ in plans]
-    return [{"value": each.value, "unit": each.unit} for each in tolerances]
+    return [
+        {
+            "value": plan.fragment.tolerance.value,
+            "unit": plan.fragment.tolerance.unit,
+            "offset": plan.fragment.offset,
+            "relative_offset": plan.fragment.relative_offset,
+        }
+        for plan, _ in plans
+    ]
+
+
+def _masses(chemistry: Chemistry) -> dict[str, Any]:
+    """What the script needs to work out the ions that are not embedded."""
+    table = chemistry.masses
+    modifications = (*chemistry.fixed, *chemistry.variable)
+    return {
+        "proton": masses.PROTON,
+        "neutron": masses.NEUTRON,
+        "losses": {formula: masses.formula_mass(formula, table) for formula in _LOSSES},
+        "residues": masses.residue_masses(table),
+        "modifications": {each.name: each.shift(table) for each in modifications},
+    }
 
 
 def _rounded(columns: Columns, formats: dict[str, str]) -> Columns:

@@ -8,8 +8,8 @@ function describeProtein(protein) {
   const sentences = [`${grouped(length)} residues, ${(100 * coverage).toFixed(1)}% covered.`];
   if (protein.decoy) sentences.push("A decoy.");
   else if (!protein.accepted) sentences.push("Not accepted.");
-  if (same_set.length) sentences.push(`With the same peptides: ${same_set.join(", ")}.`);
-  if (subsets.length) sentences.push(`With some of them: ${subsets.join(", ")}.`);
+  if (same_set.length) sentences.push(`The same peptides are also in ${same_set.join(", ")}.`);
+  if (subsets.length) sentences.push(`Some of its peptides are also in ${subsets.join(", ")}.`);
   if (protein.shared_count) sentences.push("Hollow bars are peptides that another group has too.");
   if (!protein.sequence) sentences.push("The sequence is too long to show.");
   return sentences.join(" ");
@@ -58,6 +58,19 @@ function markedResidues(protein, picked, onPick) {
   return blocks;
 }
 
+/** Says which residues are in sight, if not all are. */
+function showResidueRange(residues, length) {
+  const isInSight = (block) => {
+    const letters = block.offsetTop + 0.75 * block.offsetHeight - residues.scrollTop; // they stand under their number
+    return letters >= 0 && letters <= residues.clientHeight;
+  };
+  const starts = [...residues.children].filter(isInSight).map((block) => Number(block.dataset.start));
+  const note = byId("coverage").querySelector(".range");
+  note.hidden = starts.length === residues.children.length;
+  const last = Math.min(starts.at(-1) + RESIDUES_IN_BLOCK - 1, length);
+  if (starts.length) note.textContent = `Residues ${grouped(starts[0])}–${grouped(last)} of ${grouped(length)}; scroll for the rest.`;
+}
+
 function showCoverage(protein, picked, onPick) {
   const section = byId("coverage");
   section.hidden = !protein;
@@ -65,10 +78,12 @@ function showCoverage(protein, picked, onPick) {
   const { url, accession, description, organism } = protein;
   const name = url ? html("a", { href: url, rel: "noreferrer", target: "_blank" }, accession) : accession;
   section.querySelector("h3").replaceChildren(name, ` ${description} `, html("i", {}, organism));
-  section.querySelector(".note").textContent = describeProtein(protein);
+  section.querySelector(".about").textContent = describeProtein(protein);
   section.querySelector(".map").replaceChildren(coverageMap(protein, picked, onPick));
   const residues = section.querySelector(".residues");
   residues.replaceChildren(...markedResidues(protein, picked, onPick));
   const block = residues.querySelector(".picked")?.parentElement;
   residues.scrollTop = block ? block.offsetTop - block.offsetHeight : 0;
+  residues.onscroll = () => showResidueRange(residues, protein.length);
+  showResidueRange(residues, protein.length);
 }

@@ -9,12 +9,50 @@ function rowsOf(columns) {
   });
 }
 
+/** Of the fragments, as `Accuracy` in Python. */
+function toleranceOf({ value, unit, offset, relative_offset }) {
+  return {
+    value,
+    unit,
+    reach: (mz) => (unit === "ppm" ? (value * mz) / 1e6 : value),
+    corrected: (mz) => mz - offset - relative_offset * mz,
+  };
+}
+
+/** Without the folders that all share. */
+function shortFileNames(files) {
+  const paths = files.map((file) => file.split(/[\\/]/));
+  const isShared = (depth) => paths.every((path) => depth < path.length - 1 && path[depth] === paths[0][depth]);
+  let shared = 0;
+  while (isShared(shared)) shared += 1;
+  return paths.map((path) => path.slice(shared).join("/"));
+}
+
+const SCAN_TITLE = /^(?:controllerType=0 controllerNumber=1 )?(?:scan[=: ]*)?(\d+)$/i; // or Thermo's id in mzML
+const PLACE_TITLE = /^index=(\d+)$/; // stands in where the file gives none
+const CONVERTED_TITLE = /^(?<run>.+?)\.(?<scan>\d+)\.\d+\.\d*(?: File:.*)?$/; // msconvert's RUN.SCAN.SCAN.CHARGE
+
+/** Gives each match the `title` that is shown: what its spectrum's own adds to the scan. */
+function shortenTitles(matches) {
+  const converted = matches.map((match) => CONVERTED_TITLE.exec(match.spectrum)?.groups);
+  const hasManyRuns = new Set(converted.map((parts) => parts?.run)).size > 1;
+  const titleOf = ({ spectrum, scan }, parts) => {
+    const place = PLACE_TITLE.exec(spectrum);
+    if (place) return scan === null ? `spectrum ${Number(place[1]) + 1}` : "";
+    if (Number(parts?.scan) === scan) return hasManyRuns ? parts.run : "";
+    return Number(SCAN_TITLE.exec(spectrum)?.[1]) === scan ? "" : spectrum;
+  };
+  for (const [number, match] of matches.entries()) match.title = titleOf(match, converted[number]);
+}
+
 /** Proteins, peptides and matches, each best first and linked to the others. */
 function readRun() {
   const tables = JSON.parse(byId("tables").textContent);
   const proteins = rowsOf(tables.proteins);
   const peptides = rowsOf(tables.peptides);
   const matches = rowsOf(tables.matches);
+  const files = tables.files.length > 1 ? shortFileNames(tables.files) : [""];
+  const tolerances = tables.tolerances.map(toleranceOf);
   for (const peptide of peptides) {
     peptide.matches = [];
     peptide.groups = [];
@@ -22,9 +60,10 @@ function readRun() {
   for (const match of matches) {
     match.peptide = peptides[match.peptide];
     match.peptide.matches.push(match);
-    match.file = tables.files[match.file];
-    match.tolerance = tables.tolerances[match.tolerance];
+    match.file = files[match.file];
+    match.tolerance = tolerances[match.tolerance];
   }
+  shortenTitles(matches);
   for (const protein of proteins) {
     protein.places = protein.places.map(([number, start]) => {
       const peptide = peptides[number];
@@ -33,7 +72,7 @@ function readRun() {
     protein.peptides = [...new Set(protein.places.map((place) => place.peptide))];
     for (const peptide of protein.peptides) peptide.groups.push(protein);
   }
-  return { proteins, peptides, matches, kinds: tables.kinds, hasManyFiles: tables.files.length > 1 };
+  return { proteins, peptides, matches, kinds: tables.kinds, masses: tables.masses };
 }
 
 // The records of tandem_peaks.py: each field's offset, and the record's size, in bytes.
@@ -53,8 +92,10 @@ function unpackSpectrum(match, kinds) {
   const ionsAt = COUNT_SIZE + PEAK.size * bytes.getUint16(0, LITTLE_ENDIAN);
   const peaks = [];
   for (let at = COUNT_SIZE; at < ionsAt; at += PEAK.size) {
+    const mz = bytes.getFloat32(at + PEAK.mz, LITTLE_ENDIAN);
     peaks.push({
-      mz: bytes.getFloat32(at + PEAK.mz, LITTLE_ENDIAN),
+      mz,
+      corrected: match.tolerance.corrected(mz),
       intensity: (bytes.getUint8(at + PEAK.height) / FULL_HEIGHT) ** 2,
       ions: [],
     });
@@ -68,8 +109,9 @@ function unpackSpectrum(match, kinds) {
       charge: bytes.getUint8(at + ION.charge),
       error: bytes.getFloat32(at + ION.error, LITTLE_ENDIAN),
     };
+    ion.mz = ion.peak.corrected - ion.error;
     if (match.tolerance.unit === "ppm") ion.error *= 1e6 / ion.peak.mz;
-    ion.label = ion.kind.name + ion.length + (ion.charge > 1 ? "+".repeat(ion.charge) : "");
+    ion.label = ion.kind.name + ion.length + chargeSigns(ion.charge);
     ion.side = ion.kind.is_suffix ? "suffix" : "prefix";
     ion.peak.ions.push(ion);
     ions.push(ion);
@@ -89,8 +131,8 @@ function holdersText(peptide) {
 }
 
 function matchText(match) {
-  const { proforma, peptide, spectrum, native_id, scan } = match;
-  return (match.text ??= searchable(proforma, peptide.sequence, spectrum, native_id, scan));
+  const { proforma, peptide, spectrum, native_id, scan, file } = match;
+  return (match.text ??= searchable(proforma, peptide.sequence, spectrum, native_id, scan, file));
 }
 
 /** A match passes if each word is in its own text or its protein's; what holds it passes too. */

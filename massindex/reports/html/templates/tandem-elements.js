@@ -17,4 +17,5 @@ function svg(tag, attributes = {}, ...content) {
 }
 
 const grouped = (count) => count.toLocaleString("en");
+const chargeSigns = (charge) => (charge > 1 ? "+".repeat(charge) : "");
 const signed = (value, decimals) => (value < 0 ? "" : "+") + value.toFixed(decimals);

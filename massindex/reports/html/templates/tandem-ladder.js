@@ -19,22 +19,30 @@ function residuesOf(proforma) {
   return residues;
 }
 
-function showLadder(match, ions) {
+/** Each residue, with the flags of the `suffix` that starts there and the `prefix` that ends there. */
+function rungsOf(match, ions) {
   const residues = residuesOf(match.proforma);
-  const bondOf = (ion) => (ion.kind.is_suffix ? residues.length - ion.length : ion.length);
-  const flag = (bond, side) => {
-    const own = ions.filter((ion) => ion.side === side && bondOf(ion) === bond);
-    if (!own.length) return "";
+  const flag = (side, length) => {
+    const own = ions.filter((ion) => ion.side === side && ion.length === length);
+    if (!own.length) return null;
     const kinds = [...new Set(own.map((ion) => ion.kind.name))].join("");
-    const title = own.map((ion) => ion.label).join(", ");
-    return html("span", { class: side, title }, kinds + own[0].length);
+    return { text: kinds + length, title: own.map((ion) => ion.label).join(", ") };
   };
-  // A suffix starts at a residue's left, and a prefix ends at its right.
-  const rungs = residues.map(({ letter, modifications }, number) => {
-    const about = modifications.length ? { class: "modified", title: modifications.join(", ") } : {};
-    return html("div", {}, flag(number, "suffix"), html("b", about, letter), flag(number + 1, "prefix"));
+  return residues.map((residue, number) => ({
+    ...residue,
+    suffix: flag("suffix", residues.length - number),
+    prefix: flag("prefix", number + 1),
+  }));
+}
+
+function showLadder(match, ions) {
+  const rungs = rungsOf(match, ions);
+  const flag = (rung, side) => (rung[side] ? html("span", { class: side, title: rung[side].title }, rung[side].text) : "");
+  const elements = rungs.map((rung) => {
+    const about = rung.modifications.length ? { class: "modified", title: rung.modifications.join(", ") } : {};
+    return html("div", {}, flag(rung, "suffix"), html("b", about, rung.letter), flag(rung, "prefix"));
   });
-  const shown = new Set(ions.map(bondOf)).size;
-  byId("ladder").setAttribute("aria-label", `Ions show ${shown} of ${residues.length - 1} bonds`);
-  byId("ladder").replaceChildren(...rungs);
+  const shown = rungs.filter((rung, number) => rung.prefix || rungs[number + 1]?.suffix).length;
+  byId("ladder").setAttribute("aria-label", `Ions show ${shown} of ${rungs.length - 1} bonds`);
+  byId("ladder").replaceChildren(...elements);
 }

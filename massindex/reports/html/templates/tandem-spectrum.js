@@ -3,7 +3,9 @@
 const FRAME = { left: 52, right: 10, height: 400 };
 const PEAKS = { top: 4, tallest: 44, bottom: 262 }; // labels use the room above the tallest peak
 const ERRORS = { top: 284, middle: 322, bottom: 360 };
-const LABEL = { letterWidth: 7.5, height: 14, gap: 3, mostLifts: 4 }; // for 12 px type
+// `reach` is how far a label may rise from its peak: four lines, or two. Further up, the eye loses the peak.
+const MAIN_LABEL = { font: "12px sans-serif", reach: 62 };
+const QUIET_LABEL = { font: "10px sans-serif", reach: 26 };
 const TICK_SPACING = 70;
 const MZ_MARGIN = 20; // beside the outermost peaks
 const NARROWEST_VIEW = 2; // m/z, which still shows an isotope's neighbours
@@ -11,6 +13,7 @@ const ZOOM_STEP = 2;
 const SHORTEST_DRAG = 6; // less is a click
 const POINTER_REACH = 8;
 const MASSES_NAMED = 6; // of the tallest unexplained peaks in view
+const FAINTEST_NAMED = 0.04; // of the tallest peak in view; below it only the ladder's ions get a label
 
 /** Round values, at a step of 1, 2 or 5 times a power of ten. */
 function ticksBetween(low, high, most) {
@@ -22,10 +25,11 @@ function ticksBetween(low, high, most) {
   return ticks;
 }
 
-const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 const errorText = (ion, unit) => `${signed(ion.error, unit === "ppm" ? 1 : 3)} ${unit}`;
 const percentText = (peak) => `${(100 * peak.intensity).toFixed(1)}%`;
-const sideOf = (peak) => peak.ions[0]?.side ?? "unexplained";
+const sideOf = (peak) => (peak.ions[0] ?? peak.minor)?.side ?? "unexplained";
+const styleOf = (peak) => (peak.minor ? `quiet ${sideOf(peak)}` : sideOf(peak));
+const labelOf = (peak) => peak.ions.map((ion) => ion.label).join("/") || peak.minor?.label || peak.mz.toFixed(2);
 const caption = (x, y, text, more = {}) => svg("text", { x, y, ...more }, text);
 
 class SpectrumPlot {
@@ -47,6 +51,7 @@ class SpectrumPlot {
   show(match, spectrum) {
     this.match = match;
     this.peaks = spectrum.peaks;
+    byId("save").onclick = () => saveSpectrum(match, spectrum.ions);
     this.whole = { low: this.peaks[0].mz - MZ_MARGIN, high: this.peaks.at(-1).mz + MZ_MARGIN };
     byId("readout").textContent = this.hint;
     this.view(this.whole.low, this.whole.high);
@@ -127,45 +132,43 @@ class SpectrumPlot {
     ];
   }
 
+  /** The ladder's ions lie on top. */
   sticks() {
-    return ["unexplained", "prefix", "suffix"].map((side) => {
-      const own = this.visible.filter((peak) => sideOf(peak) === side);
+    return ["unexplained", "quiet whole", "quiet prefix", "quiet suffix", "prefix", "suffix"].map((style) => {
+      const own = this.visible.filter((peak) => styleOf(peak) === style);
       const steps = own.map((peak) => `M${this.across(peak.mz)} ${this.down(peak.intensity)}V${PEAKS.bottom}`);
-      return svg("path", { class: `sticks ${side}`, d: steps.join("") });
+      return svg("path", { class: `sticks ${style}`, d: steps.join("") });
     });
   }
 
-  /** Ions choose first, tallest first. A label rises until it is clear, or else waits for a zoom. */
+  stickBox(peak) {
+    const x = this.across(peak.mz);
+    return { left: x - 1, right: x + 1, top: this.down(peak.intensity), bottom: PEAKS.bottom };
+  }
+
+  /** The ladder's ions choose first, tallest first. A label that finds no room waits for a zoom. */
   labels() {
-    const explained = this.visible.filter((peak) => peak.ions.length);
-    const others = this.visible.filter((peak) => !peak.ions.length).slice(0, MASSES_NAMED);
-    const taken = explained.map((peak) => {
-      const x = this.across(peak.mz);
-      return { left: x - 1, right: x + 1, top: this.down(peak.intensity), bottom: PEAKS.bottom };
-    });
-    return [...explained, ...others].flatMap((peak) => {
-      const text = peak.ions.map((ion) => ion.label).join("/") || peak.mz.toFixed(2);
-      const box = this.roomFor(peak, text, taken);
-      if (!box) return [];
-      taken.push(box);
-      const leader = `M${this.across(peak.mz)} ${box.bottom}V${this.down(peak.intensity) - LABEL.gap}`;
-      return [
-        svg("path", { class: "leader", d: leader }),
-        caption((box.left + box.right) / 2, box.bottom - LABEL.gap, text, { class: `label ${sideOf(peak)}` }),
-      ];
-    });
-  }
-
-  roomFor(peak, text, taken) {
-    const width = text.length * LABEL.letterWidth + LABEL.gap;
-    const left = Math.min(Math.max(this.across(peak.mz) - width / 2, FRAME.left), this.right - width);
-    const mostLifts = peak.ions.length ? LABEL.mostLifts : 0;
-    for (let lifts = 0; lifts <= mostLifts; lifts++) {
-      const bottom = this.down(peak.intensity) - 1 - lifts * LABEL.height;
-      const box = { left, right: left + width, top: bottom - LABEL.height, bottom };
-      if (box.top >= PEAKS.top && !taken.some((other) => overlap(box, other))) return box;
+    const main = this.visible.filter((peak) => peak.ions.length);
+    const tall = this.visible.filter((peak) => peak.intensity >= FAINTEST_NAMED * this.tallest);
+    const minor = tall.filter((peak) => peak.minor && !peak.minor.isIsotope);
+    const bare = tall.filter((peak) => !isExplained(peak)).slice(0, MASSES_NAMED);
+    const allSticks = this.visible.map((peak) => this.stickBox(peak));
+    const mainSticks = main.map((peak) => this.stickBox(peak));
+    const room = new LabelRoom({ left: FRAME.left, right: this.right, top: PEAKS.top });
+    const leaders = [];
+    const texts = [];
+    for (const peak of [...main, ...minor, ...bare]) {
+      const { font, reach } = peak.ions.length ? MAIN_LABEL : QUIET_LABEL;
+      const size = measured(labelOf(peak), font);
+      const tip = { x: this.across(peak.mz), y: this.down(peak.intensity), reach };
+      // Sooner than go unnamed, an ion of the ladder covers part of a thin line.
+      const box = room.take(tip, size, allSticks) ?? (peak.ions.length ? room.take(tip, size, mainSticks) : null);
+      if (!box) continue;
+      leaders.push(`M${tip.x} ${box.bottom}V${tip.y}`);
+      const about = { class: `label ${styleOf(peak)}`, style: `font: ${font}` };
+      texts.push(caption((box.left + box.right) / 2, box.bottom - size.descent, labelOf(peak), about));
     }
-    return null;
+    return [svg("path", { class: "leader to-label", d: leaders.join("") }), ...texts];
   }
 
   /** Each mark is the cap of a line of no length. */
@@ -197,6 +200,7 @@ class SpectrumPlot {
     const peak = this.visible.find((each) => Math.abs(this.across(each.mz) - x) <= POINTER_REACH);
     if (!peak) return;
     const ions = peak.ions.map((ion) => `${ion.label} ${errorText(ion, this.match.tolerance.unit)}`);
+    if (peak.minor) ions.push(peak.minor.label);
     byId("readout").textContent = [`m/z ${peak.mz.toFixed(4)}`, percentText(peak), ...ions].join(", ");
   }
 

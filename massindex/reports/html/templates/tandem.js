@@ -8,6 +8,7 @@ const numeric = (title, field, shown = grouped, more = {}) => ({
   ...more,
 });
 const fixed = (decimals) => (value) => value.toFixed(decimals);
+const minutes = (seconds) => (seconds / 60).toFixed(2);
 const andMore = (first, others) => (others ? `${first} +${others}` : first);
 const MINOR = { style: "n minor" }; // left out on a phone
 const SCORE = numeric("Score", "score", fixed(1));
@@ -16,7 +17,7 @@ const E_VALUE = numeric("E-value", "evalue", (value) => value.toExponential(1), 
 
 const PROTEIN_COLUMNS = [
   { title: "Accession", style: "name", value: (row) => andMore(row.accession, row.same_set.length) },
-  { title: "Protein", style: "text", value: (row) => row.description },
+  { title: "Protein", style: "text", value: (row) => row.description, isOptional: true },
   numeric("Peptides", "peptide_count"),
   numeric("Shared", "shared_count", grouped, { ...MINOR, hint: "Peptides that another group has too" }),
   numeric("Spectra", "spectra", grouped, MINOR),
@@ -34,8 +35,10 @@ const PEPTIDE_COLUMNS = [
 ];
 const MATCH_COLUMNS = [
   { title: "Peptide", style: "letters", value: (row) => row.proforma },
-  { title: "Spectrum", style: "text minor", value: (row) => row.spectrum },
-  numeric("Scan", "scan", String, MINOR),
+  { title: "File", style: "text minor", value: (row) => row.file, isOptional: true },
+  numeric("Scan", "scan", String, { ...MINOR, isOptional: true }),
+  { title: "Title", style: "text minor", value: (row) => row.title, isOptional: true },
+  numeric("min", "seconds", minutes, { ...MINOR, isOptional: true, hint: "The retention time" }),
   numeric("z", "charge", String, { hint: "The precursor's charge" }),
   numeric("ppm", "error_ppm", (value) => signed(value, 1), { hint: "The precursor's mass error" }),
   SCORE,
@@ -43,16 +46,21 @@ const MATCH_COLUMNS = [
   numeric("PEP", "posterior_error", fixed(3), { ...MINOR, hint: "The chance that this match is wrong" }),
 ];
 
-function describeMatch(match, hasManyFiles) {
+/** An optional column is left out if it would be empty. */
+function columnsFor(columns, rows) {
+  const isUsed = (column) => rows.some((row) => (column.value(row) ?? "") !== "");
+  return columns.filter((column) => !column.isOptional || isUsed(column));
+}
+
+function describeMatch(match) {
   const source = [
-    match.spectrum,
-    hasManyFiles && match.file,
-    match.scan !== null && `scan ${match.scan}`,
-    match.native_id !== match.spectrum && match.native_id,
-    match.seconds !== null && `${(match.seconds / 60).toFixed(2)} min`,
+    match.scan !== null && `Scan ${match.scan}`,
+    match.title && `“${match.title}”`,
+    match.file && `in ${match.file}`,
+    match.seconds !== null && `at ${minutes(match.seconds)} min`,
   ];
   const measures = [
-    `m/z ${match.precursor.toFixed(4)}`,
+    `Precursor m/z ${match.precursor.toFixed(4)}`,
     `charge ${match.charge}`,
     `${signed(match.error_ppm, 1)} ppm`,
     match.isotope_error && `isotope error ${match.isotope_error}`,
@@ -72,9 +80,9 @@ class Explorer {
   constructor(run) {
     this.run = run;
     this.plot = new SpectrumPlot(byId("plot"));
-    this.proteins = new Listing(byId("proteins"), PROTEIN_COLUMNS, (row) => this.pickProtein(row));
+    this.proteins = new Listing(byId("proteins"), columnsFor(PROTEIN_COLUMNS, run.proteins), (row) => this.pickProtein(row));
     this.peptides = new Listing(byId("peptides"), PEPTIDE_COLUMNS, (row) => this.pickPeptide(row));
-    this.matches = new Listing(byId("matches"), MATCH_COLUMNS, (row) => this.pickMatch(row));
+    this.matches = new Listing(byId("matches"), columnsFor(MATCH_COLUMNS, run.matches), (row) => this.pickMatch(row));
     this.peptides.part(".widen").onclick = () => this.pickProtein(undefined);
     this.matches.part(".widen").onclick = () => this.showAllMatches();
     byId("previous").onclick = () => this.step(-1);
@@ -149,7 +157,7 @@ class Explorer {
     byId("spectrum").hidden = !match;
     if (!match) return;
     byId("spectrum").querySelector("h2").textContent = match.proforma;
-    byId("facts").textContent = describeMatch(match, this.run.hasManyFiles);
+    byId("facts").textContent = describeMatch(match);
     byId("previous").disabled = !this.canStep(-1);
     byId("next").disabled = !this.canStep(1);
     const spectrum = unpackSpectrum(match, this.run.kinds);
@@ -158,6 +166,7 @@ class Explorer {
     if (!spectrum) return;
     showLadder(match, spectrum.ions);
     showIonTable(match, spectrum.ions);
+    markMinorIons(match, spectrum, this.run.masses);
     this.plot.show(match, spectrum);
   }
 
