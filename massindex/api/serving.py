@@ -24,6 +24,9 @@ from massindex.species import fauna
 from massindex.species.library import is_collagen
 from massindex.species.model import model_of
 from massindex.species.results import SpeciesReport
+from massindex.spectra.flex.dropped import as_run as as_run
+from massindex.spectra.flex.dropped import as_spots as as_spots
+from massindex.spectra.flex.dropped import is_in_tree as is_in_tree
 from massindex.spectra.folder import name_of as name_of
 from massindex.spectra.held import HeldFile as HeldFile
 from massindex.spectra.read import is_ms_ms as is_ms_ms

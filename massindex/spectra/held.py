@@ -11,6 +11,7 @@ class HeldFile:
     name: str  # of its sample
     content: bytes = field(repr=False)
     limit: int  # bytes that it may unpack to
+    lifts: tuple["HeldFile", ...] = ()  # of a Bruker fingerprint: the LIFT lists of its spot
 
     def __str__(self) -> str:
         return self.source

@@ -14,8 +14,8 @@ from massindex.errors import MassIndexError
 from massindex.files.folders import PathLike
 from massindex.files.streams import Stream
 from massindex.spectra import folder
-from massindex.spectra.flex import tree
-from massindex.spectra.flex.spots import FlexSpots
+from massindex.spectra.flex import dropped, tree
+from massindex.spectra.flex.spots import FlexSpots, only_lift
 from massindex.spectra.formats.registry import Holds, SpectrumFormat, format_of
 from massindex.spectra.fragments import SpotFragments, ms_ms_count
 from massindex.spectra.held import HeldFile
@@ -97,11 +97,21 @@ def read_file(
 
 
 def read_held(file: HeldFile, options: ReadOptions) -> list[PeakList | Unreadable]:
-    return read_file(file.source, file.name, options, file.content, file.limit)
+    if dropped.is_raw(file):
+        return [Unreadable(file.name, dropped.raw_refusal(file))]
+    if file.lifts and dropped.is_lift(file):
+        return [Unreadable(file.name, only_lift(file.name))]
+    found = read_file(file.source, file.name, options, file.content, file.limit)
+    if not file.lifts:
+        return found
+    fragments = dropped.fragments_of(file)
+    return [fragments.added_to(each) if isinstance(each, PeakList) else each for each in found]
 
 
 def is_ms_ms(file: HeldFile) -> bool:
     """Whether it holds MS/MS spectra and no fingerprint. A damaged file is left to its reader."""
+    if dropped.is_lift(file):
+        return True
     try:
         with file.open() as stream:
             file_format = format_of(stream)

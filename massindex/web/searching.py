@@ -35,7 +35,7 @@ class Searches:
         if request.fragments:
             with blaming("fragments"):
                 fragments = [uploads.held(file, among) for file in request.fragments]
-                samples = list(serving.with_fragments(samples, fragments))
+                samples = list(serving.with_fragments(samples, serving.as_run(fragments)))
         return search_many(index, samples, progress=progress, **options)
 
     def tandem(self, request: TandemRequest, progress: "Progress") -> TandemReport:
@@ -46,7 +46,7 @@ class Searches:
             raise FieldError("files", "Choose a file of MS/MS spectra")
         with blaming("files"):
             files = [uploads.held(file, len(request.files)) for file in request.files]
-            return search_tandem(index, files, progress=progress, **options)
+            return search_tandem(index, serving.as_run(files), progress=progress, **options)
 
     def species(self, request: SpeciesRequest, progress: "Progress") -> SpeciesReport:
         index = self.index(request)
@@ -61,7 +61,7 @@ class Searches:
         given: list[Any] = samples
         if any(map(_is_from_profile, samples)):  # deamidation is read from the file's isotope peaks
             files = [uploads.held(file, among) for file in request.files]
-            given = [*uploads.pasted(request.peaks), *files]
+            given = [*uploads.pasted(request.peaks), *serving.as_spots(files)]
         options |= {"taxon": taxa, "group": request.group(), "top": request.top}
         if request.group_at and not any(request.group_at in each.name[1:] for each in samples):
             raise FieldError("group_at", f"No name has {quoted(request.group_at)} in it")

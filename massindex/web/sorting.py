@@ -51,15 +51,24 @@ def search_suitably(searches: Searches, form: PageRequest, progress: "Progress")
 
 
 def _sorted(files: list[Upload], progress: "Progress") -> tuple[list[Upload], list[Upload]]:
-    """The files that may hold fingerprints, and those of MS/MS spectra alone."""
-    peak_lists: list[Upload] = []
-    ms_ms: list[Upload] = []
-    for done, file in enumerate(files):
-        progress("Looking at the files", done, len(files))
+    """The files that may hold fingerprints, and those of MS/MS spectra alone.
+
+    A Bruker tree that has a fingerprint stays whole, since its folders pair the spectra.
+    """
+    in_tree: set[int] = set()  # places in `files`
+    ms_ms: set[int] = set()
+    for place, file in enumerate(files):
+        progress("Looking at the files", place, len(files))
         with blaming("files"):
-            is_ms_ms = serving.is_ms_ms(uploads.held(file, len(files)))
-        (ms_ms if is_ms_ms else peak_lists).append(file)
-    return peak_lists, ms_ms
+            held = uploads.held(file, len(files))
+        if serving.is_in_tree(held):
+            in_tree.add(place)
+        if serving.is_ms_ms(held):
+            ms_ms.add(place)
+    if in_tree - ms_ms:
+        ms_ms -= in_tree
+    peak_lists = [file for place, file in enumerate(files) if place not in ms_ms]
+    return peak_lists, [files[place] for place in sorted(ms_ms)]
 
 
 def _as(kind: type[Narrow], fields: dict[str, Any]) -> Narrow:

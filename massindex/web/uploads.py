@@ -55,11 +55,12 @@ def samples_of(
             samples += [reader.masses(each)] if isinstance(each, list) else reader.held(each)
         _require_one_good(samples)
     with blaming("files" if request.files else "peaks"):
-        for done, file in enumerate(request.files, 1):
-            samples += reader.held(held(file, among))
+        files = serving.as_spots([held(file, among) for file in request.files])
+        for done, file in enumerate(files, 1):
+            samples += reader.held(file)
             if len(samples) > limits.MAX_WEB_SPOTS:
                 break
-            progress("Reading", done, len(request.files))
+            progress("Reading", done, len(files))
         _check_plate(samples)
     return samples
 

@@ -72,11 +72,9 @@ def read_scan(member: Path, profile: bool | None = None) -> Scan:
     if acqu:
         _set_polarity(scan, acqu)
     if is_lift(member):
-        scan.level = 2
         if acqu and not scan.precursors:
             scan.precursors = [Precursor(acqu.number("Parent", 0))]
-        scan.assume_single_charge()
-        scan.name = " ".join([tree.well_of(member), *(f"{p.mz:.4f}" for p in scan.precursors)])
+        bruker.mark_as_lift(scan, member)
     return scan
 
 

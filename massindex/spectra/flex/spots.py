@@ -44,10 +44,7 @@ class FlexSpots:
         try:
             scan = None if member in lifts else read_scan(member, options.profile)
             if scan is None or scan.level > 1:
-                raise MassIndexError(
-                    f"{name} has only LIFT (MS/MS) spectra here, not a fingerprint; "
-                    "use `massindex tandem`"
-                )
+                raise MassIndexError(only_lift(name))
             if scan.centroided and len(scan.masses) < limits.MIN_PEAKS and has_profile(member):
                 listed = counted(len(scan.masses), "peak")
                 scan.notes.append(f"the vendor's list has {listed}; --profile picks from the fid")
@@ -58,6 +55,10 @@ class FlexSpots:
         except MassIndexError as error:
             return Unreadable(name, str(error))
         return _fragments(lifts, options).added_to(peaks)
+
+
+def only_lift(name: str) -> str:
+    return f"{name} has only LIFT (MS/MS) spectra here, not a fingerprint; use `massindex tandem`"
 
 
 def _fragments(lifts: list[Path], options: ReadOptions) -> SpotFragments:

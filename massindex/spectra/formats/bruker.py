@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from massindex.compute.arrays import F64
 from massindex.files.streams import Stream
 from massindex.spectra.fields import charges_in, first_number
+from massindex.spectra.flex import tree
 from massindex.spectra.formats import xml
 from massindex.spectra.formats.xml_stream import elements
 from massindex.spectra.scan import Precursor, Scan
@@ -36,7 +38,18 @@ def read_bruker(stream: Stream) -> Iterator[Scan]:
             scan.level = 2
             scan.precursors = [Precursor(precursor, charges_in(document.get("parentcharge", "")))]
             scan.assume_single_charge()
+            if tree.is_member(path := Path("/", stream.name)):
+                mark_as_lift(scan, path)
         yield scan
+
+
+def mark_as_lift(scan: Scan, member: Path) -> None:
+    """It is named by its well and its precursor, such as B2 1249.4897."""
+    scan.level = 2
+    scan.file_format = "Bruker"
+    scan.analyser = "tof"
+    scan.assume_single_charge()
+    scan.name = " ".join([tree.well_of(member), *(f"{each.mz:.4f}" for each in scan.precursors)])
 
 
 def _numbers(peaks: list[Element], *tags: str) -> F64 | None:

@@ -49,10 +49,25 @@ function showFields(isSpecies) {
   byId("top").placeholder = isSpecies ? "5" : "10";
 }
 
+// Of a Bruker folder, what the command reads: the vendor's lists, and the tables at its top.
+// A fid without a list goes as an empty file, so that the server can report its spot.
+function withoutBrukerBulk(chosen) {
+  const isList = ({ name }) => /(^|\/)peaklist\.xml$/i.test(name);
+  const isFid = ({ name }) => /(^|\/)fid$/i.test(name);
+  const isLoose = ({ name }) => !name.includes("/");
+  const isTopTable = ({ name }) => /^[^/]+\/(?!readme|~\$)[^/]+\.(txt|csv|xlsx)$/i.test(name);
+  const isExport = ({ name }) => /\.(mzml|mzxml|mgf)(\.gz)?$/i.test(name);
+  const lists = chosen.filter(isList);
+  if (!lists.length && !chosen.some(isFid)) return chosen;
+  const listed = new Set(lists.map(({ name }) => name.replace(/(pdata\/[^/]+\/)?peaklist\.xml$/i, "")));
+  const bare = chosen.filter((each) => isFid(each) && !listed.has(each.name.slice(0, -"fid".length)));
+  const isWanted = (each) => isList(each) || isLoose(each) || isTopTable(each) || (!lists.length && isExport(each));
+  return [...chosen.filter((each) => isWanted(each) && !isFid(each)), ...bare.map(({ name }) => ({ name, file: new Blob() }))];
+}
+
 function choose(chosen) {
   const order = new Intl.Collator(undefined, { numeric: true });
-  const bruker = chosen.filter((each) => /(^|\/)peaklist\.xml$/i.test(each.name));
-  files = (bruker.length ? bruker : chosen).sort((a, b) => order.compare(a.name, b.name));
+  files = withoutBrukerBulk(chosen).sort((a, b) => order.compare(a.name, b.name));
   byId("chosen").hidden = !files.length;
   byId("chosen").firstChild.textContent = files.length === 1 ? files[0].name : `${files.length} files`;
   byId("files").hidden = files.length > 0;
