@@ -85,13 +85,22 @@ async def _status(job: Job) -> Status:
 
 
 def _start(jobs: Jobs, search: Callable[..., AnyReport], request: BaseRequest) -> Job:
-    return jobs.start(functools.partial(search, request), request.is_small())
+    return jobs.start(
+        functools.partial(search, request), request.is_small(), downloads.input_name(request)
+    )
 
 
-async def _awaited(jobs: Jobs, job: Job, format: str, level: str | None = None) -> Response:
+async def _awaited(
+    jobs: Jobs,
+    search: Callable[..., AnyReport],
+    request: BaseRequest,
+    format: str,
+    level: str | None = None,
+) -> Response:
+    job = _start(jobs, search, request)
     try:
         report = await asyncio.shield(asyncio.wrap_future(job.future))
-        return await run_in_threadpool(download, report, format, level)
+        return await run_in_threadpool(download, report, job.source, format, level)
     finally:
         jobs.forget(job.id)
 
@@ -141,10 +150,45 @@ def create_app(
     _explain_errors(app)
     searches = Searches(library, threads)
     _add_searches(app, searches, jobs)
+    _add_starters(app, searches, jobs)
     _add_json_routes(app, library, jobs)
     _add_pages(app, library, jobs)
     _add_assets(app)
     return app
+
+
+def _starter(jobs: Jobs, search: Callable[..., AnyReport], kind: type[BaseRequest]) -> Any:
+    """A route that starts `search`, and answers with its status."""
+
+    async def start(request: BaseRequest) -> Status:
+        return await _status(_start(jobs, search, request))
+
+    start.__annotations__["request"] = kind  # FastAPI checks the body against this
+    return start
+
+
+def _add_starters(app: FastAPI, searches: Searches, jobs: Jobs) -> None:
+    add = functools.partial(app.add_api_route, methods=["POST"], status_code=_ACCEPTED)
+    add(
+        "/api/jobs",
+        _starter(jobs, searches.query, SearchRequest),
+        name="start_job",
+        description="Start a search of fingerprints whose progress can be followed.",
+    )
+    add(
+        "/api/tandem/jobs",
+        _starter(jobs, searches.tandem, TandemRequest),
+        name="start_tandem",
+        description="Start an MS/MS search, to be followed under /api/jobs.",
+    )
+    add(
+        "/api/species/jobs",
+        _starter(jobs, searches.species, SpeciesRequest),
+        name="start_species",
+        description="Start naming animals, to be followed under /api/jobs.",
+    )
+    suitable = functools.partial(search_suitably, searches)
+    add("/page/jobs", _starter(jobs, suitable, PageRequest), include_in_schema=False)
 
 
 def _add_searches(app: FastAPI, searches: Searches, jobs: Jobs) -> None:
@@ -155,12 +199,7 @@ def _add_searches(app: FastAPI, searches: Searches, jobs: Jobs) -> None:
         level: downloads.QueryLevel | None = None,
     ) -> Response:
         """Search fingerprints, and wait for the report."""
-        return await _awaited(jobs, _start(jobs, searches.query, request), format, level)
-
-    @app.post("/api/jobs", status_code=_ACCEPTED)
-    async def start_job(request: SearchRequest) -> Status:
-        """Start a search of fingerprints whose progress can be followed."""
-        return await _status(_start(jobs, searches.query, request))
+        return await _awaited(jobs, searches.query, request, format, level)
 
     @app.post("/api/tandem", response_model=dict[str, Any])
     async def tandem(
@@ -169,28 +208,14 @@ def _add_searches(app: FastAPI, searches: Searches, jobs: Jobs) -> None:
         level: downloads.TandemLevel | None = None,
     ) -> Response:
         """Search MS/MS spectra, and wait for the report, which is that of `massindex tandem`."""
-        return await _awaited(jobs, _start(jobs, searches.tandem, request), format, level)
-
-    @app.post("/api/tandem/jobs", status_code=_ACCEPTED)
-    async def start_tandem(request: TandemRequest) -> Status:
-        """Start an MS/MS search, to be followed under /api/jobs."""
-        return await _status(_start(jobs, searches.tandem, request))
+        return await _awaited(jobs, searches.tandem, request, format, level)
 
     @app.post("/api/species", response_model=SpeciesReport)
     async def species(
         request: SpeciesRequest, format: downloads.SpeciesFormat = "json"
     ) -> Response:
         """Name the animal of each collagen fingerprint, and wait for the report."""
-        return await _awaited(jobs, _start(jobs, searches.species, request), format)
-
-    @app.post("/api/species/jobs", status_code=_ACCEPTED)
-    async def start_species(request: SpeciesRequest) -> Status:
-        """Start naming animals, to be followed under /api/jobs."""
-        return await _status(_start(jobs, searches.species, request))
-
-    @app.post("/page/jobs", status_code=_ACCEPTED, include_in_schema=False)
-    async def start_suitably(request: PageRequest) -> Status:
-        return await _status(_start(jobs, functools.partial(search_suitably, searches), request))
+        return await _awaited(jobs, searches.species, request, format)
 
 
 def _add_json_routes(app: FastAPI, library: Library, jobs: Jobs) -> None:
@@ -204,7 +229,7 @@ def _add_json_routes(app: FastAPI, library: Library, jobs: Jobs) -> None:
         id: str, format: downloads.AnyFormat = "json", level: downloads.AnyLevel | None = None
     ) -> Response:
         """The report of a finished search of any kind. The latest ones are kept."""
-        return download(_report(jobs, id), format, level)
+        return download(_report(jobs, id), _job(jobs, id).source, format, level)
 
     @app.get("/api/databases")
     def databases() -> list[dict[str, Any]]:

@@ -33,9 +33,10 @@ class Stage(NamedTuple):
 class Job:
     future: Future[AnyReport]
 
-    def __init__(self, small: bool) -> None:
+    def __init__(self, small: bool, source: str) -> None:
         self.id = secrets.token_urlsafe(_ID_BYTES)
         self.small = small
+        self.source = source  # the input's name, for downloads
         self.stage = Stage("Waiting", 0, 1)
         self.stopped = False
 
@@ -65,8 +66,8 @@ class Jobs:
         self._sizes: dict[str, int] = {}  # hits of each finished job, oldest first
         self._lock = threading.RLock()
 
-    def start(self, search: Callable[["Progress"], AnyReport], small: bool) -> Job:
-        job = Job(small)
+    def start(self, search: Callable[["Progress"], AnyReport], small: bool, source: str) -> Job:
+        job = Job(small, source)
         pool = self._search_pool if small else self._plate_pool
         with self._lock:
             waiting = sum(

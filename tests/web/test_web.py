@@ -33,6 +33,23 @@ def test_the_route_answers_as_the_command_does(client, cli, peaks):
         assert download.headers["content-disposition"].startswith("attachment")
 
 
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ([], 'filename="massindex.csv"'),
+        (["band 3.txt"], 'filename="band_3-massindex.csv"'),
+        (["gel/A1.txt", "gel/A2.txt"], 'filename="gel-massindex.csv"'),
+        (["A1.txt", "A2.txt"], 'filename="A1-and-1-more-massindex.csv"'),
+        (['../a"\r\nb: c;.txt'], 'filename="a_b_c-massindex.csv"'),
+        (["é1.txt"], "filename=\"_1-massindex.csv\"; filename*=UTF-8''%C3%A91-massindex.csv"),
+    ],
+)
+def test_a_download_is_named_after_its_input(client, peaks, names, expected):
+    body = {"files": [upload(name, peaks) for name in names]} if names else {"peaks": peaks}
+    answer = client.post("/api/search", params={"format": "csv"}, json=body)
+    assert answer.headers["content-disposition"] == f"attachment; {expected}"
+
+
 def test_a_plate_is_a_job_with_progress(client, peaks):
     files = [upload(f"run/0_A{i}/1/1SRef/pdata/1/peaklist.xml", peaks) for i in range(1, 200)]
     job = client.post("/api/jobs", json={"files": [*files, upload("bad.txt", b"words")]}).json()
