@@ -6,9 +6,13 @@ import zipfile
 import herd
 import numpy as np
 import pytest
+import writers
+from fragments import spectrum
+from overprinting import OVERPRINTED
 from spots import noise, spot
 
 import massindex
+from massindex.reports.html.svg import GREY
 
 playwright = pytest.importorskip(
     "playwright.sync_api", reason="the browser tests need playwright, from the extra `dev`"
@@ -60,6 +64,19 @@ def plate(demo, tmp_path):
     for well, masses in lists.items():
         np.savetxt(tmp_path / f"{well}.txt", masses)
     return sorted(tmp_path.glob("*.txt"))
+
+
+def drop(page, files):
+    """`files` has each one's text under its name."""
+    transfer = page.evaluate_handle(
+        """files => {
+            const transfer = new DataTransfer();
+            for (const [name, text] of Object.entries(files)) transfer.items.add(new File([text], name));
+            return transfer;
+        }""",
+        files,
+    )
+    page.dispatch_event("body", "drop", {"dataTransfer": transfer})
 
 
 def test_paste_a_list_by_keyboard_and_download(page, demo):
@@ -145,6 +162,57 @@ def test_an_ms_ms_run_behind_a_token(page, demo, serving, albumin_run, tmp_path)
         with page.expect_download() as download:
             page.get_by_role("link", name="TSV").click()
         assert download.value.path().read_text().startswith("accession\t")
+        assert download.value.suggested_filename == "run-massindex-proteins.tsv"
+
+
+def test_an_ms_ms_report_has_its_spectrum_beside_its_lists(page, albumin_run, tmp_path):
+    (tmp_path / "run.mgf").write_text(albumin_run)
+    page.set_viewport_size({"width": 1400, "height": 900})
+    page.set_input_files("#files", tmp_path / "run.mgf")
+    page.click("#search")
+    report = page.frame_locator("#report iframe")
+    expect(report.locator("#plot svg")).to_be_visible()
+    lists = report.locator(".lists").bounding_box()
+    assert report.locator("#plot").bounding_box()["x"] > lists["x"] + lists["width"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1400
+    with page.expect_download() as download:
+        report.get_by_role("button", name="Save as SVG").click()
+    assert download.value.path().read_text().startswith("<svg")
+
+
+def test_of_a_bruker_folder_only_the_lists_are_sent(page, demo):
+    masses = sorted(spot(demo, "P00924"))
+    files = {
+        "gel/0_A1/1/1SRef/pdata/1/peaklist.xml": writers.bruker(masses, [50] * len(masses)),
+        "gel/0_A1/1/1SRef/fid": "counts",
+        "gel/0_A1/1/1SRef/acqu": "parameters",
+        "gel/0_A2/1/1SRef/fid": "counts",
+        "gel/band.txt": "\n".join(map(str, masses)),
+    }
+    drop(page, files)
+    page.click("#search")
+    rows = page.locator(".sortable tbody tr")
+    expect(rows.locator("td:first-child")).to_have_text(["A1", "A2", "band"])
+    expect(rows).to_contain_text(["P00924", "raw Bruker data", "P00924"])
+
+
+@pytest.mark.parametrize("width", [360, 1400])
+def test_a_fingerprint_s_labels_cover_nothing(page, demo, width, tmp_path):
+    random = np.random.default_rng(0)
+    fragments = (spectrum("LVNELTEFAK", charge=1, noise=40),)
+    lists = []
+    for seed in range(6):
+        masses = spot(demo, "P02769", 35, 20, seed=seed, extra=[842.5094, 2211.104])
+        heights = random.lognormal(7, 1, len(masses))
+        lists.append(massindex.PeakList(masses, heights, f"A{seed + 1}", fragments=fragments))
+    massindex.write_report(massindex.search_many(demo, lists), tmp_path / "report.html")
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    page.add_style_tag(content=".spot { display: block; }")
+    plots = page.locator("svg:has(.label)").all()
+    assert len(plots) == 2 * len(lists)
+    for plot in plots:
+        assert plot.evaluate(OVERPRINTED, f"path:not([stroke='{GREY}'])") == []
 
 
 def test_an_index_of_collagen_names_the_animal(page, herd_address):
@@ -171,11 +239,7 @@ def test_a_saved_report_works_alone(page, demo, plate, tmp_path):
 
 def test_a_dropped_file_with_a_hostile_name(page, demo):
     name = "<img src=x onerror=alert(1)>"
-    transfer = page.evaluate_handle(
-        "([name, text]) => { const t = new DataTransfer(); t.items.add(new File([text], name)); return t; }",
-        [f"{name}.txt", "\n".join(map(str, spot(demo, "P00924")))],
-    )
-    page.dispatch_event("body", "drop", {"dataTransfer": transfer})
+    drop(page, {f"{name}.txt": "\n".join(map(str, spot(demo, "P00924")))})
     expect(page.locator("#chosen span")).to_have_text(f"{name}.txt")
     page.click("#search")
     expect(page.locator("#report h2").first).to_have_text(name)
