@@ -60,6 +60,11 @@ def test_an_ms_ms_search_passes_over_a_folder_s_fingerprints(client, tree):
     assert titles == {"A1 1163.6307", "A3 1479.7954"}
 
 
+def test_a_lift_list_without_its_precursor_says_so(client):
+    files = {f"0_A1/1/1163.6.LIFT/{LIST}": peak_list([300.1, 400.2, 500.3])}
+    assert "states no precursor" in report_of(client, files)["errors"]["files"]
+
+
 def test_a_fid_is_reported_in_its_spot_s_place(client, tree):
     remedy = "give its folder to the massindex command"
     fid = {"plate/0_B1/1/1SRef/fid": b""}

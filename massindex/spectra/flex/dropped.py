@@ -29,14 +29,20 @@ def is_raw(file: HeldFile) -> bool:
     return tree.is_member(_path(file)) and _path(file).name.lower() != tree.PEAK_LIST
 
 
-def is_lift(file: HeldFile) -> bool:
-    if tree.is_member(_path(file)) and tree.lies_in_lift_folder(_path(file)):
-        return True
+def _lies_in_lift_folder(file: HeldFile) -> bool:
+    return tree.is_member(_path(file)) and tree.lies_in_lift_folder(_path(file))
+
+
+def _states_precursor(file: HeldFile) -> bool:
     try:
         with file.open() as stream:
             return bruker.is_bruker(stream.head()) and bruker.states_precursor(stream.head())
     except MassIndexError:  # its reader will report it
         return False
+
+
+def is_lift(file: HeldFile) -> bool:
+    return _lies_in_lift_folder(file) or _states_precursor(file)
 
 
 def raw_refusal(file: HeldFile) -> str:
@@ -59,6 +65,11 @@ def as_run(files: Sequence[HeldFile]) -> list[HeldFile]:
     for file in files:
         if is_raw(file):
             raise MassIndexError(raw_refusal(file))
+        if _lies_in_lift_folder(file) and not _states_precursor(file):
+            raise MassIndexError(
+                f"{file} states no precursor, and the page does not read the acqu that has it; "
+                "give its folder to the massindex command"
+            )
     return files
 
 
