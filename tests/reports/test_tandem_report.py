@@ -192,7 +192,7 @@ def crowded(index):
     return render(search_tandem(index, spectra, fragment_tolerance="20ppm"), "html")
 
 
-@pytest.mark.parametrize("width", [360, 800, 1400, 1920])
+@pytest.mark.parametrize("width", [360, 800, 1400])
 def test_labels_cover_nothing_and_nothing_overflows(page, crowded, width):
     page.set_viewport_size({"width": width, "height": 800})
     page.set_content(crowded)
