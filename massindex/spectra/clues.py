@@ -33,6 +33,10 @@ _SMALLEST_SCALE = 5e-6  # a smaller error of scale is within any tolerance
 
 TRAP_TOLERANCE = Tolerance(0.5, "Da")
 RESOLVED_TOLERANCE = Tolerance(20, "ppm")
+# The second stage of a TOF/TOF is calibrated far worse than its first, and its error grows with
+# the mass, which gaps between neighbouring peaks do not show.
+TOF_TOF_TOLERANCE = Tolerance(0.6, "Da")
+_MALDI_PRECURSOR = Tolerance(100, "ppm")  # as after calibration on a neighbouring spot
 _TRAP_ERROR = 0.03  # Da; only an ion trap or a quadrupole has a median error above this
 _ERRORS_IN_TOLERANCE = 6  # median errors of a gap, since weak peaks stray further than the tallest
 _TRAP_PRECURSOR = Tolerance(3, "Da")
@@ -73,6 +77,11 @@ class Clues:
     quality: F64  # for each row: its residue gaps in excess of chance
     shows_electron: Bools  # for each row: stated to be ETD, or has a charge-reduced precursor
     labels: tuple[str, ...]  # whose reporter ions are there, likeliest first
+
+    @property
+    def are_exact(self) -> bool:
+        """Whether the fragments are evidently measured to some ppm."""
+        return self.is_measured and self.fragment_tolerance.unit == "ppm" and not self.scale
 
     @property
     def is_trap(self) -> bool:
@@ -179,8 +188,21 @@ def _labels(chunk: Chunk, tolerance: Tolerance) -> tuple[str, ...]:
     return tuple(each.label for each in possible)
 
 
+def _is_tof_tof(chunk: Chunk, clues: Clues) -> bool:
+    """MALDI gives every precursor one charge. A quadrupole before the tube would give exact fragments."""
+    in_tof = chunk.rows["analyser"] == ANALYSERS.index("tof")
+    return bool(in_tof.all() and (chunk.states["charge"] == 1).all()) and not clues.are_exact
+
+
+def fragment_tolerance(chunk: Chunk, clues: Clues) -> Tolerance:
+    """That of the clues, unless the instrument is one whose errors they cannot show."""
+    return TOF_TOF_TOLERANCE if _is_tof_tof(chunk, clues) else clues.fragment_tolerance
+
+
 def precursor_tolerance(chunk: Chunk, clues: Clues) -> Tolerance:
     """As the fragments'; but beside an ion trap, exact masses show by keeping to their clusters."""
+    if _is_tof_tof(chunk, clues):
+        return _MALDI_PRECURSOR
     if not clues.is_trap:
         return clues.fragment_tolerance
     masses = chunk.states["mass"]

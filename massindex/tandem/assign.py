@@ -15,7 +15,7 @@ from massindex.index.index import Index
 from massindex.spectra.assignments import Assigned, Assignment
 from massindex.spectra.batches import batches_of
 from massindex.spectra.chunks import Chunk, chunk_of
-from massindex.spectra.clues import read_clues
+from massindex.spectra.clues import TOF_TOF_TOLERANCE, read_clues
 from massindex.spectra.tandem_spectrum import TandemSpectrum
 from massindex.tandem.annotation import annotations_of
 from massindex.tandem.candidates.source import SearchSpace
@@ -26,9 +26,6 @@ from massindex.tandem.scoring.accuracy import accuracy_of
 from massindex.tandem.scoring.matching import match_chunk
 from massindex.tandem.spelling import proforma, slots_of, spelled
 
-# The second stage of a TOF/TOF is calibrated far worse than its first, and its error grows with
-# the mass, which gaps between neighbouring peaks do not show.
-_TOF_TOF = Tolerance(0.6, "Da")
 _SHORTEST = 5  # residues; a fingerprint starts near 600 Da
 
 
@@ -75,11 +72,10 @@ def _plan(chunk: Chunk, chemistry: Chemistry, precursor: Tolerance) -> Plan:
         variable = canonical((*chemistry.variable, CARBAMIDOMETHYL))
         chemistry = replace(chemistry, either_cysteine=False, variable=variable)
     clues = read_clues(chunk)
-    is_exact = clues.is_measured and clues.fragment_tolerance.unit == "ppm" and not clues.scale
     return Plan(
         chemistry=without_methionine_losses(replace(chemistry, masses="mono")),
         precursor=accuracy_of(precursor),
-        fragment=accuracy_of(clues.fragment_tolerance if is_exact else _TOF_TOF),
+        fragment=accuracy_of(clues.fragment_tolerance if clues.are_exact else TOF_TOF_TOLERANCE),
         isotopes=(0,),
         lengths=(_SHORTEST, TandemOptions.max_length),
     )

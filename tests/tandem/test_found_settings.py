@@ -245,3 +245,27 @@ def test_bare_rows_leave_the_settings_on_the_terminal(made_up_index, cli, tmp_pa
     outcome = cli("tandem", tmp_path / "run.mgf", "--index", made_up_index.path, "--format", format)
     assert outcome.status == 0, outcome.err
     assert "TMT6plex" in outcome.err.partition("Found from the data:")[2]
+
+
+def from_a_tof(count, method):
+    spectra = run_of(PEPTIDES[:count], method)
+    for spectrum in spectra:
+        vars(spectrum)["analyser"] = "tof"  # as a reader sets it
+    return spectra
+
+
+@pytest.mark.parametrize("count", [1, 3, 30])
+def test_a_tof_tofs_spectra_need_no_options(made_up_index, count):
+    lift = Method(Error(ppm=20, shift_ppm=-60), Error(da=0.1, shift_ppm=150), charges=(1,))
+    report = search_tandem(made_up_index, from_a_tof(count, lift))
+    assert share_right(report) >= 0.9
+
+
+def test_exact_fragments_of_singly_charged_ions_keep_a_narrow_tolerance(made_up_index):
+    report = search_tandem(made_up_index, from_a_tof(30, Method(charges=(1,))))
+    assert tolerance(report, "fragment").at(TYPICAL_MASS) < 0.05
+
+
+def test_a_real_lift_spectrum_names_albumin(demo, real_data):
+    report = search_tandem(demo, real_data / "formats" / "bruker" / "albumin")
+    assert [psm.sequence for psm in report.psms] == ["FKDLGEEHFK"]

@@ -20,7 +20,7 @@ def test_a_job_says_when_it_waits_for_the_compiler():
         pause()
         raise ValueError("no report is needed")
 
-    job = Jobs().start(search, small=True)
+    job = Jobs().start(search, small=True, source="run")
     labels = []
     for _ in range(2):
         turn.wait()

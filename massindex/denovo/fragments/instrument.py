@@ -39,7 +39,7 @@ def found_tolerances(sample: Sequence[TandemSpectrum]) -> Tolerances:
 
     return Tolerances(
         precursor=widened(clues.precursor_tolerance(chunk, seen)),
-        fragment=widened(seen.fragment_tolerance),
+        fragment=widened(clues.fragment_tolerance(chunk, seen)),
     )
 
 

@@ -102,13 +102,14 @@ def _by_commoner_analyser(chunk: Chunk) -> tuple[Chunk, Minority | None]:
     if in_trap.all() or not in_trap.any():
         return chunk, None
     trap_is_rarer = bool(in_trap.mean() < 0.5)
-    rarer = read_clues(chunk.at(np.flatnonzero(in_trap == trap_is_rarer)))
-    minority = Minority(trap_is_rarer, _accuracy_from(rarer))
+    rarer = chunk.at(np.flatnonzero(in_trap == trap_is_rarer))
+    minority = Minority(trap_is_rarer, _accuracy_from(rarer, read_clues(rarer)))
     return chunk.at(np.flatnonzero(in_trap != trap_is_rarer)), minority
 
 
-def _accuracy_from(clues: Clues) -> Accuracy:
-    return accuracy_of(clues.fragment_tolerance)._replace(relative_offset=clues.scale)
+def _accuracy_from(chunk: Chunk, clues: Clues) -> Accuracy:
+    tolerance = clue_reading.fragment_tolerance(chunk, clues)
+    return accuracy_of(tolerance)._replace(relative_offset=clues.scale)
 
 
 def _is_believed(trial: Trial) -> bool:
@@ -150,7 +151,7 @@ class _FirstPass:
     def _from_clues(self, plan: Plan) -> Plan:
         clues = self._clues
         if self._is_open.fragment_tolerance:
-            plan = replace(plan, fragment=_accuracy_from(clues))
+            plan = replace(plan, fragment=_accuracy_from(self._sample, clues))
         if self._is_open.precursor_tolerance:
             tolerance = clue_reading.precursor_tolerance(self._sample, clues)
             isotopes = (
