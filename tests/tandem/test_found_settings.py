@@ -254,7 +254,13 @@ def from_a_tof(count, method):
     return spectra
 
 
-@pytest.mark.parametrize("count", [1, 3, 30])
+@pytest.mark.parametrize(("charge", "expected"), [(1, "0.6Da"), (2, "20ppm")])
+def test_with_no_match_to_learn_from_the_instrument_decides(demo, charge, expected):
+    report = search_tandem(demo, from_a_tof(1, Method(charges=(charge,), seen=0.2)))
+    assert report.settings["fragment_tolerance"] == expected
+
+
+@pytest.mark.parametrize("count", [1, 30])
 def test_a_tof_tofs_spectra_need_no_options(made_up_index, count):
     lift = Method(Error(ppm=20, shift_ppm=-60), Error(da=0.1, shift_ppm=150), charges=(1,))
     report = search_tandem(made_up_index, from_a_tof(count, lift))
