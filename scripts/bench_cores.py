@@ -60,7 +60,7 @@ def script(name: str, arguments: list[object], checkout: Path) -> dict[str, Any]
 
 def scaling(label: str, alone: dict[str, Any], together: dict[str, Any]) -> tuple[str, ...]:
     """All time outside kernels counts as under the lock, and by Amdahl's law as serial."""
-    locked = max(1 - alone["in_kernels"] / alone["seconds"], 0.0)
+    locked = max(alone["outside_kernels"], 0.0)
     return (
         label,
         f"{alone['seconds']:.2f} s",

@@ -8,7 +8,9 @@ It prints JSON. With PYTHONPATH set to another checkout, it times that one.
 import cProfile
 import json
 import pstats
+import statistics
 import sys
+import timeit
 from collections.abc import Callable
 from typing import Any
 
@@ -24,6 +26,7 @@ GIVEN = {
     "variable": "Oxidation@M",
 }
 REPEATS = {"plate": 9, "spot": 41, "run": 7}
+PAIRS = 7
 PATIENCE = 12  # seconds, after which no further repeat starts
 
 
@@ -33,6 +36,15 @@ def seconds_in_kernels(work: Callable[[], Any]) -> float:
     profile.runcall(work)
     calls = pstats.Stats(profile).stats.items()
     return sum(own for (file, _, _), (_, _, own, _, _) in calls if file.endswith("_kernel.py"))
+
+
+def share_outside_kernels(work: Callable[[], Any]) -> float:
+    """A machine's speed drifts, so each profiled run is compared with a plain one just before it."""
+    shares = []
+    for _ in range(PAIRS):
+        plain = timeit.timeit(work, "import gc; gc.enable()", number=1)
+        shares.append(1 - seconds_in_kernels(work) / plain)
+    return statistics.median(shares)
 
 
 def main(kind: str, index_path: str, path: str, threads: int) -> None:
@@ -53,7 +65,7 @@ def main(kind: str, index_path: str, path: str, threads: int) -> None:
         results = latest["report"].results
         figures["found"] = [each.hits[0].accession if each.identified else "" for each in results]
     if threads == 1:
-        figures["in_kernels"] = seconds_in_kernels(work)
+        figures["outside_kernels"] = share_outside_kernels(work)
     print(json.dumps(figures))
 
 
