@@ -7,7 +7,7 @@ ALBUMIN_MASSES := 927.49,1163.63,1305.71,1479.79,1567.74,1639.94
 PAPER_MASSES := 511.3,563.1,717.2,743.2,836.4,842.5,1014.4,1169.4,1387.5,1509.7,1524.0
 
 .PHONY: demo test lint bench bench-accuracy bench-scale bench-web bench-tandem bench-denovo nightly
-.PHONY: bench-cores bench-settings bench-rescue bench-species
+.PHONY: bench-start bench-cores bench-settings bench-rescue bench-species
 
 demo: $(VENV)/installed
 	$(BIN)/massindex build --demo --index-dir indexes
@@ -29,6 +29,9 @@ lint: $(VENV)/installed-dev
 
 bench: $(VENV)/installed $(BENCH_FASTA)
 	$(BIN)/python scripts/bench_speed.py $(BENCH_FASTA) $(BENCH_DIR)
+
+bench-start: $(VENV)/installed
+	$(BIN)/python scripts/bench_start.py $(MASSINDEX_TEST_DATA)
 
 bench-accuracy: $(VENV)/installed $(BENCH_FASTA)
 	$(BIN)/python scripts/bench_accuracy.py $(BENCH_FASTA) $(BENCH_DIR) $(MASSINDEX_TEST_DATA)
