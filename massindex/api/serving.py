@@ -11,6 +11,7 @@ from massindex.api.options import TandemKeywords
 from massindex.api.proteins import digest
 from massindex.combined.joining import with_fragments as with_fragments
 from massindex.compute.extras import how_to_install as how_to_install
+from massindex.compute.extras import is_installed as is_installed
 from massindex.compute.threads import thread_count as thread_count
 from massindex.errors import MassIndexError
 from massindex.fingerprint.results import Report

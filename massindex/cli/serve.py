@@ -45,16 +45,12 @@ def serve(
       massindex serve
       massindex serve --index construct.fasta --port 8080
     """
-    from massindex.api.serving import how_to_install, thread_count
+    from massindex.api.serving import how_to_install, is_installed, thread_count
 
-    try:
-        from massindex.web import server
-        from massindex.web.app import create_app
-    except ImportError:
-        raise MassIndexError(
-            f"the page needs the extra massindex[web]; {how_to_install('web')}"
-        ) from None
+    if not is_installed("web"):
+        raise MassIndexError(f"the page needs the extra massindex[web]; {how_to_install('web')}")
     from massindex.api.indexes import folder_with
+    from massindex.web import server
     from massindex.web.library import Library
 
     server.check_address(host, port, token)
@@ -65,9 +61,12 @@ def serve(
         reason = next(iter(problems.values()), "make one with `massindex build`")
         raise MassIndexError(f"there is no usable index in {library.folder}; {reason}")
     warn(f"{name} is not served: {problem}" for name, problem in problems.items())
-    app = create_app(library, host, token, allow_host or (), thread_count(threads))
+    cores = thread_count(threads)
     with server.listen(host, port) as listener:
         library.warm()
+        from massindex.web.app import create_app  # slow, and so after any notice of compiling
+
+        app = create_app(library, host, token, allow_host or (), cores)
         query = "?token=YOUR_TOKEN" if token else ""
         say(f"Serving {', '.join(served)} at {server.address(host, listener)}{query}")
         server.run(app, listener)

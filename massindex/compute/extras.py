@@ -9,6 +9,10 @@ from pathlib import Path
 _PACKAGES = {"web": ("fastapi", "uvicorn"), "cluster": ("distributed",)}  # of each extra
 
 
+def is_installed(extra: str) -> bool:
+    return all(map(importlib.util.find_spec, _PACKAGES[extra]))
+
+
 def how_to_install(extra: str) -> str:
     """The remedy, for the end of an error's line."""
     names = " ".join(_PACKAGES[extra])
@@ -24,11 +28,7 @@ def how_to_install(extra: str) -> str:
 
 def _extras_with(wanted: str) -> str:
     """And those that are installed already, which uv would otherwise remove."""
-    return ",".join(
-        extra
-        for extra, packages in _PACKAGES.items()
-        if extra == wanted or all(map(importlib.util.find_spec, packages))
-    )
+    return ",".join(extra for extra in _PACKAGES if extra == wanted or is_installed(extra))
 
 
 def _origin() -> str:

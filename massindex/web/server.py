@@ -1,12 +1,15 @@
 """Listen on an address, and run the app there."""
 
 import socket
+from typing import TYPE_CHECKING
 
 import uvicorn
-from fastapi import FastAPI
 
 from massindex.errors import MassIndexError, check_range
 from massindex.web.guard import is_loopback
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
 
 _HIGHEST_PORT = 65_535
 _SHORTEST_TOKEN = 12  # characters; too many to guess over a network
@@ -47,6 +50,6 @@ def address(host: str, listener: socket.socket) -> str:
     return f"http://{host}:{port}/"
 
 
-def run(app: FastAPI, listener: socket.socket) -> None:
+def run(app: "FastAPI", listener: socket.socket) -> None:
     config = uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=_GRACE)
     uvicorn.Server(config).run([listener])

@@ -116,3 +116,9 @@ def test_a_uv_tool_is_installed_again_with_all_its_extras(tmp_path, monkeypatch,
     monkeypatch.setattr("importlib.metadata.distribution", lambda name: PathDistribution(tmp_path))
     assert how_to_install("cluster") == f'run `uv tool install "massindex[web,cluster]{source}"`'
     assert how_to_install("web") == f'run `uv tool install "massindex[web]{source}"`'
+
+
+@pytest.mark.parametrize("missing", ["fastapi", "uvicorn"])
+def test_serving_without_its_extra_gets_one_line(cli, monkeypatch, missing):
+    monkeypatch.setitem(sys.modules, missing, None)
+    assert "needs the extra massindex[web]; run `" in cli.error("serve")
