@@ -7,6 +7,7 @@ from typing import Any
 from numba.core import event
 
 from massindex.compute.kernel_cache import KernelCache
+from massindex.errors import MassIndexError
 
 _EVENT = "numba:compile"
 
@@ -21,7 +22,10 @@ JOBS_OF = {
 
 
 def compile_for(commands: Iterable[str]) -> None:
-    _compile_jobs([job for command in commands for job in JOBS_OF[command]])
+    if not _compile_jobs([job for command in commands for job in JOBS_OF[command]]):
+        raise MassIndexError(
+            "the compiled kernels cannot be kept; set NUMBA_CACHE_DIR to a writable folder with room"
+        )
 
 
 def prepare_query() -> None:
@@ -29,12 +33,14 @@ def prepare_query() -> None:
     _compile_jobs(["query", "gonnet"])
 
 
-def _compile_jobs(jobs: list[str]) -> None:
+def _compile_jobs(jobs: list[str]) -> bool:
+    """Says whether the cache then holds all their kernels."""
     from massindex.compute import precompiling
 
     precompiling.compile_in_workers(precompiling.missing_kernels(jobs))
-    for name in precompiling.missing_kernels(jobs):
+    for name in precompiling.those_that_can_be_kept(precompiling.missing_kernels(jobs)):
         precompiling.compile_here(name)
+    return not precompiling.missing_kernels(jobs)
 
 
 class CompilerWatch(event.Listener):  # type: ignore[misc]

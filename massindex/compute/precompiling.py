@@ -51,19 +51,23 @@ def _signatures(name: str) -> list[tuple[Any, ...]]:
 
 
 def _is_missing(name: str) -> bool:
-    """From the cache. A kernel that has no cache, or is not compiled at all, cannot be supplied."""
+    """From the cache. With compiling turned off, a kernel is a plain function and needs none."""
     kernel = pkgutil.resolve_name(name)
     cache = getattr(kernel, "_cache", None)
     if not isinstance(cache, KernelCache):
         return False
-    is_held = all(cache.holds(signature, kernel.targetctx) for signature in _signatures(name))
-    return not is_held and cache.writable is not None
+    return not all(cache.holds(signature, kernel.targetctx) for signature in _signatures(name))
 
 
 def missing_kernels(jobs: Iterable[str]) -> list[str]:
     """Largest first, so that no worker starts on a long one when the others are nearly done."""
     wanted = {name for job in jobs for name in catalogue().jobs[job]}
     return [name for name in catalogue().kernels if name in wanted and _is_missing(name)]
+
+
+def those_that_can_be_kept(names: list[str]) -> list[str]:
+    """Compiling ahead is of no use for a kernel that has no writable cache."""
+    return [name for name in names if pkgutil.resolve_name(name)._cache.writable]
 
 
 def compile_here(name: str) -> None:
@@ -73,6 +77,7 @@ def compile_here(name: str) -> None:
 
 def compile_in_workers(names: list[str]) -> None:
     """Does nothing where there is only one core, or only one kernel."""
+    names = those_that_can_be_kept(names)
     workers = min(thread_count(None), len(names), _MOST_WORKERS)
     if workers < 2:
         return

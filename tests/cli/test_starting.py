@@ -8,6 +8,7 @@ from importlib.metadata import PathDistribution
 import pytest
 
 from massindex.compute.extras import how_to_install
+from massindex.compute.kernel_cache import KernelCache
 
 NOTICE = "Compiling kernels"
 compiles = pytest.mark.skipif("NUMBA_DISABLE_JIT" in os.environ, reason="nothing is compiled")
@@ -43,6 +44,13 @@ def test_a_query_after_a_build_compiles_nothing(tmp_path):
 def test_compile_does_what_is_named(cli):
     assert cli.ok("compile", "tandem").startswith("tandem: ready")
     assert "use one of query" in cli.error("compile", "everything")
+
+
+@compiles
+def test_compile_does_not_claim_what_it_cannot_keep(cli, monkeypatch):
+    monkeypatch.setattr(KernelCache, "holds", lambda *arguments: False)
+    monkeypatch.setattr(KernelCache, "writable", property(lambda self: None))
+    assert "cannot be kept" in cli.error("compile", "denovo")
 
 
 INTERRUPTED_IMPORT = """
