@@ -1,4 +1,4 @@
-"""Programs written against the released version keep working: the product may only add to it."""
+"""Programs written against a released version keep working: the product may only add to it."""
 
 import itertools
 import json
@@ -10,10 +10,23 @@ import massindex
 
 pytest.importorskip("fastapi")
 survey = pytest.importorskip("survey")
-PROMISED = json.loads((RELEASED / "promises.json").read_text())
+RELEASES = json.loads((RELEASED / "promises.json").read_text())  # by commit
 # These options stay, but their released default of 20ppm yields to what a file states.
 # That of 5 for the ratio yields to keeping doubtful peaks, which a given 5 does not.
 OPEN_DEFAULTS = {"precursor_tolerance", "fragment_tolerance", "signal_to_noise"}
+
+
+def promised_in(part):
+    """Runs a test for each entry of that part of each release, with its name and what was promised."""
+    cases = [
+        pytest.param(name, promised, id=f"{commit} {name}")
+        for commit, release in RELEASES.items()
+        for name, promised in release[part].items()
+    ]
+    return pytest.mark.parametrize(("name", "promised"), cases)
+
+
+for_each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
 
 def assert_kept_in_order(promised, offered, where):
@@ -34,13 +47,13 @@ def assert_keys_kept(promised, offered):
         assert_kept_in_order(keys, offered.get(route, []), route)
 
 
-def test_public_names():
-    assert set(PROMISED["names"]) <= set(massindex.__all__)
+@for_each_release
+def test_public_names(release):
+    assert set(release["names"]) <= set(massindex.__all__)
 
 
-@pytest.mark.parametrize("name", PROMISED["functions"])
-def test_parameters_and_options(name):
-    promised = PROMISED["functions"][name]
+@promised_in("functions")
+def test_parameters_and_options(name, promised):
     offered = survey.functions()[name]
     assert_starts_with(promised["positional"], offered["positional"], name)
     assert set(offered["required"]) <= set(promised["required"])
@@ -48,20 +61,20 @@ def test_parameters_and_options(name):
         assert offered["defaults"][option] == (None if option in OPEN_DEFAULTS else default), option
 
 
-@pytest.mark.parametrize("route", PROMISED["classes"])
-def test_fields_and_methods(route):
-    promised = PROMISED["classes"][route]
-    offered = survey.classes()[route]
-    assert_kept_in_order(promised["fields"], offered["fields"], route)
+@promised_in("classes")
+def test_fields_and_methods(name, promised):
+    offered = survey.classes()[name]
+    assert_kept_in_order(promised["fields"], offered["fields"], name)
     if promised["by_position"]:
         assert offered["by_position"]
-        assert_starts_with(promised["fields"], offered["fields"], route)
+        assert_starts_with(promised["fields"], offered["fields"], name)
     assert set(promised["methods"]) <= set(offered["methods"])
 
 
-def test_arguments_and_flags():
+@for_each_release
+def test_arguments_and_flags(release):
     commands = survey.commands()
-    for name, promised in PROMISED["commands"].items():
+    for name, promised in release["commands"].items():
         offered = commands[name]
         arguments = itertools.zip_longest(promised["arguments"], offered["arguments"], fillvalue=[])
         for before, now in arguments:
@@ -81,13 +94,21 @@ def inputs(demo, tmp_path_factory):
         yield
 
 
-@pytest.mark.parametrize("command_line", PROMISED["outputs"])
+@pytest.mark.parametrize("command_line", survey.COMMAND_LINES)
 def test_json_keys_and_columns(inputs, command_line):
-    assert_keys_kept(PROMISED["outputs"][command_line], survey.output(command_line))
+    offered = survey.output(command_line)
+    for release in RELEASES.values():
+        assert_keys_kept(release["outputs"].get(command_line, {}), offered)
 
 
-def test_routes_requests_and_answers(demo, serving):
-    promised = PROMISED["web"]
+@for_each_release
+def test_every_promised_command_line_is_run(release):
+    assert set(release["outputs"]) <= set(survey.COMMAND_LINES)
+
+
+@for_each_release
+def test_routes_requests_and_answers(demo, serving, release):
+    promised = release["web"]
     with serving(survey.Library(demo.path.parent)) as address:
         offered = survey.web(demo, address)
     assert set(promised["routes"]) <= set(offered["routes"])

@@ -3,6 +3,7 @@ import itertools
 import shutil
 
 import h5py
+import herd
 import numpy as np
 import pytest
 from places import RELEASED
@@ -158,6 +159,13 @@ def test_a_file_of_format_1_opens():
     assert (hit.accession, round(hit.score, 4)) == ("P80049", 148.9464)
     peaks = [p.mass for p in massindex.digest(hit.sequence) if p.mass > 700]
     assert massindex.search(index, peaks).hits[0].significant
+
+
+def test_a_released_collagen_index_opens():
+    index = massindex.open_index(RELEASED / "collagen-1.Trypsin.h5")
+    massindex.verify_index(index)
+    (result,) = massindex.identify_species(index, herd.fingerprint(herd.CHANGES[8])).results
+    assert [each.taxon.name for each in result.levels][:3] == ["Beta sola", "Beta", "Alphidae"]
 
 
 def test_each_missing_dataset_is_noticed(small, tmp_path):

@@ -1,8 +1,9 @@
 """Describe all that programs can rely on: names, parameters, fields, flags, keys, columns, routes.
 
-tests/data/released/promises.json is this description of the released version.
+tests/data/released/promises.json holds this description of each released commit.
 """
 
+import base64
 import contextlib
 import csv
 import dataclasses
@@ -13,6 +14,7 @@ import re
 import typing
 from pathlib import Path
 
+import herd
 import httpx
 import typer.main
 from fragments import mgf, spectrum, tryptic
@@ -31,6 +33,13 @@ COMMAND_LINES = [
     "query spot.txt --decoy",
     "query spot.txt --darwin --random-trials 3",
     "query plate",
+    "query plate --level spots",
+    "query spot.txt --level peptides",
+    "query high.txt",
+    "query few.txt",
+    "query spot.txt --fragments one.mgf",
+    "species bone.txt --index herd --index-dir bones",
+    "species few.txt --index herd --index-dir bones",
     "query spot.txt --index genes --index-dir others --score gonnet",
     "tandem run.mgf --fdr 1",
     "tandem run.mgf --fdr 1 --level peptides",
@@ -163,6 +172,11 @@ def _traits(parameter, command):
 def write_inputs(demo):
     """The files that COMMAND_LINES name, in the working folder."""
     Path("spot.txt").write_text(_lines(spot(demo, ALBUMIN, true=20, extra=[842.5094, 2211.104])))
+    Path("high.txt").write_text(_lines(spot(demo, ALBUMIN, true=30, offset=1500)))
+    Path("few.txt").write_text(_lines([1000.5, 1234.6, 1500.7, 1777.9]))
+    Path("bone.txt").write_text(_lines(herd.fingerprint(herd.CHANGES[8])))
+    Path("bones").mkdir()
+    herd.index_of(Path("bones"), herd.fasta())
     Path("ring.txt").write_text(_lines(massindex.theoretical_spectrum("NQEL", cyclic=True)))
     Path("plate").mkdir()
     for number in range(PLATE_SPOTS):
@@ -231,9 +245,9 @@ def web(demo, address):
                 name: _accepted(field)
                 for name, field in schema["components"]["schemas"][model]["properties"].items()
             }
-            for model in ("SearchRequest", "Upload")
+            for model in ("SearchRequest", "TandemRequest", "SpeciesRequest", "Upload")
         },
-        "answers": _answers(address, spot(demo, ALBUMIN).tolist()),
+        "answers": _answers(address, demo),
     }
 
 
@@ -244,12 +258,16 @@ def _accepted(field):
     ]
 
 
-def _answers(address, peaks):
+def _answers(address, demo):
+    peaks = spot(demo, ALBUMIN).tolist()
+    run = mgf(map(spectrum, tryptic(demo.protein(ALBUMIN).sequence))).encode()
+    tandem = {"files": [{"name": "run.mgf", "content": base64.b64encode(run).decode()}], "fdr": 1}
     with httpx.Client(base_url=address, timeout=120) as client:
         answers = {
             "POST /api/search": client.post("/api/search", json={"peaks": peaks}),
             "POST /api/search, refused": client.post("/api/search", json={"peaks": ""}),
             "POST /api/jobs": client.post("/api/jobs", json={"peaks": peaks}),
+            "POST /api/tandem": client.post("/api/tandem", json=tandem),
             "GET /api/databases": client.get("/api/databases"),
         }
         job = f"/api/jobs/{answers['POST /api/jobs'].json()['id']}"
