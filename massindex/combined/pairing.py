@@ -86,11 +86,15 @@ def with_precursors(peaks: PeakList, ion_shift: float) -> PeakList:
     ratios = peaks.signal_to_noise
     if ratios is not None:
         ratios = np.append(ratios, [np.finfo(np.float32).max] * len(added))
+    widths = peaks.widths
+    if widths is not None:
+        widths = np.append(widths, np.interp(added, peaks.masses, widths))
     note = f"added {counted(len(added), 'precursor')} of its fragment spectra to the peaks"
     return replace(
         peaks,
         masses=np.append(peaks.masses, added),
         intensities=heights,
         signal_to_noise=ratios,
+        widths=widths,
         notes=(*peaks.notes, note),
     )

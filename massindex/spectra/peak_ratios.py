@@ -20,10 +20,10 @@ _LOWER_QUANTILE = 0.16  # one deviation below a normal distribution's median
 _ISOTOPES = 6  # they hold 97% of a peptide of 4,000 Da
 
 
-def fingerprint_trace(masses: F64, intensities: F64) -> Trace:
-    """`masses` ascend."""
+def fingerprint_trace(masses: F64, intensities: F64, blur: float | None = None) -> Trace:
+    """`masses` ascend. `blur` is as for `flattened`."""
     masses = np.array(masses)  # kernels are compiled for writable arrays
-    signal = flattened(masses, intensities)
+    signal = flattened(masses, intensities, blur)
     by_tops = _usual_top(masses, signal) / _TOP_IN_DEVIATIONS
     # Where peaks are as wide as a cell, its top says little. No peak adds to the lower side.
     by_dips = -tail_level(masses, signal, _LOWER_QUANTILE)

@@ -14,6 +14,10 @@ from massindex.errors import MassIndexError
 if TYPE_CHECKING:
     from massindex.spectra.tandem_spectrum import TandemSpectrum
 
+# What a list may say of its instrument.
+LINEAR_TOF = "linear"  # or any other that does not resolve the isotopes of larger peptides
+LC_MS = "lc-ms"  # features, each with its charge and retention time
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class PeakList:
@@ -26,6 +30,8 @@ class PeakList:
     search_options: Mapping[str, Any]  # those that its file states
     signal_to_noise: F64 | None  # of each peak, where it was picked here or by Bruker
     fragments: tuple["TandemSpectrum", ...]  # MS/MS spectra of the same spot
+    widths: F64 | None  # of each peak at half height, in Da, where they were measured
+    instrument: str  # "linear" or "lc-ms", where the file or the peaks' widths say so; or ""
 
     def __init__(
         self,
@@ -36,7 +42,11 @@ class PeakList:
         search_options: Mapping[str, Any] | None = None,
         signal_to_noise: ArrayLike | None = None,
         fragments: Iterable["TandemSpectrum"] = (),
+        widths: ArrayLike | None = None,
+        instrument: str = "",
     ) -> None:
+        if instrument not in ("", LINEAR_TOF, LC_MS):
+            raise MassIndexError(f'{name}: the instrument must be "{LINEAR_TOF}", "{LC_MS}" or ""')
         values = _numbers(masses, name, "masses")
         if not (values > 0).all():
             raise MassIndexError(
@@ -51,6 +61,8 @@ class PeakList:
             search_options=dict(search_options or {}),
             signal_to_noise=_in_order(signal_to_noise, order, name, "signal-to-noise ratios"),
             fragments=tuple(fragments),
+            widths=_in_order(widths, order, name, "widths"),
+            instrument=instrument,
         )
 
     def __len__(self) -> int:

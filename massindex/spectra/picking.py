@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 from massindex import limits
 from massindex.compute.arrays import F64, I64, Bools
 from massindex.errors import MassIndexError, counted
+from massindex.spectra.features import one_peak_each
 from massindex.spectra.omitted_zeros import is_profile_with_gaps, with_zeros
 from massindex.spectra.options import ReadOptions
 from massindex.spectra.peak_ratios import envelope_heights, fingerprint_trace
-from massindex.spectra.peaklist import PeakList
+from massindex.spectra.peaklist import LC_MS, LINEAR_TOF, PeakList
 from massindex.spectra.picking_kernel import ISOTOPE_SPACING, envelopes
 from massindex.spectra.profiles import FEWEST_POINTS, is_profile, peaks_in
 from massindex.spectra.scan import Scan
+from massindex.spectra.unresolved import is_unresolved, monoisotopic_peaks
 
 _HOW_TO_KEEP = "--no-deisotope keeps them"
 _FEWEST_STATED_POINTS = 10  # of what the user says is a profile
@@ -49,7 +51,16 @@ def from_scan(scan: Scan, name: str, options: ReadOptions) -> PeakList:
         raise MassIndexError(f"{name} has more than {limits.MAX_POINTS:,} points, the limit")
     scan = _without_light_masses(scan)
     stated = ({"ion": "M-H"} if scan.negative else {}) | scan.search_options
-    peaks = PeakList(scan.masses, scan.intensities, name, scan.notes, stated, scan.signal_to_noise)
+    peaks = PeakList(
+        scan.masses,
+        scan.intensities,
+        name,
+        scan.notes,
+        stated,
+        scan.signal_to_noise,
+        widths=scan.widths,
+        instrument=scan.instrument,
+    )
     return clean(peaks, options, scan.centroided)
 
 
@@ -65,6 +76,7 @@ def _without_light_masses(scan: Scan) -> Scan:
         masses=scan.masses[~light],
         intensities=_those(scan.intensities, ~light),
         signal_to_noise=_those(scan.signal_to_noise, ~light),
+        widths=_those(scan.widths, ~light),
         notes=[*scan.notes, note],
     )
 
@@ -79,12 +91,15 @@ def _only(peaks: PeakList, kept: Bools, *notes: str) -> PeakList:
         masses=peaks.masses[kept],
         intensities=_those(peaks.intensities, kept),
         signal_to_noise=_those(peaks.signal_to_noise, kept),
+        widths=_those(peaks.widths, kept),
         notes=(*peaks.notes, *notes),
     )
 
 
 def clean(peaks: PeakList, options: ReadOptions, centroided: bool | None = None) -> PeakList:
     """Pick a profile's peaks, or deisotope centroids, where the options or the content say so."""
+    if peaks.instrument == LC_MS and not options.profile:
+        return one_peak_each(_deisotoped(peaks) if options.deisotope else peaks)
     profile = options.profile
     if profile is None:
         may_be_profile = not centroided and peaks.intensities is not None
@@ -93,6 +108,8 @@ def clean(peaks: PeakList, options: ReadOptions, centroided: bool | None = None)
         )
     if profile:
         return _picked(peaks, options)
+    if peaks.widths is not None and is_unresolved(peaks.masses, peaks.widths, np.ones(len(peaks))):
+        peaks = replace(peaks, instrument=LINEAR_TOF)
     if options.deisotope or (options.deisotope is None and _holds_isotopes(peaks.masses)):
         peaks = _deisotoped(peaks)
     return _strong_enough(peaks, options.signal_to_noise)
@@ -114,7 +131,8 @@ def _picked(profile: PeakList, options: ReadOptions) -> PeakList:
     if profile.intensities is None or len(profile) < _FEWEST_STATED_POINTS:
         raise MassIndexError(f"{profile.name} is no profile spectrum; leave out --profile")
     least_ratio = options.signal_to_noise or _DOUBTFUL_RATIO
-    trace = fingerprint_trace(*with_zeros(profile.masses, profile.intensities))
+    masses, intensities = with_zeros(profile.masses, profile.intensities)
+    trace = fingerprint_trace(masses, intensities)
     # A higher threshold only chooses among the same envelopes.
     found = peaks_in(trace, _FAINT * min(least_ratio, _DOUBTFUL_RATIO))
     ratios = found.signal_to_noise
@@ -127,18 +145,22 @@ def _picked(profile: PeakList, options: ReadOptions) -> PeakList:
         fitted = ratios * envelope_heights(trace, found.masses) / found.heights
         ratios = np.minimum(fitted, tallest)  # a fit alone would borrow from a strong neighbour
         kept = _is_monoisotopic(owners) & (ratios >= least_ratio)
-    notes = []
-    if kept.any() and _usual_width(found.widths[kept], ratios[kept]) > ISOTOPE_SPACING:
-        notes.append("isotopes are not resolved in this profile; search with --masses average")
-    peaks = replace(profile, masses=found.masses, intensities=found.heights, signal_to_noise=ratios)
-    return _only(peaks, kept, *notes)
-
-
-def _usual_width(widths: F64, ratios: F64) -> float:
-    """The median, weighted so that doubtful peaks hardly count."""
-    order = np.argsort(widths)
-    weights = np.cumsum(ratios[order])
-    return float(widths[order][np.searchsorted(weights, weights[-1] / 2)])
+    widths = None  # unless they are those of single isotopes that merge
+    if is_unresolved(found.masses[kept], found.widths[kept], ratios[kept]):
+        profile = replace(profile, instrument=LINEAR_TOF)
+        if options.deisotope is not False:
+            found = monoisotopic_peaks(masses, intensities, min(least_ratio, _DOUBTFUL_RATIO))
+            ratios = found.signal_to_noise
+            widths = found.widths
+            kept = ratios >= least_ratio
+    peaks = replace(
+        profile,
+        masses=found.masses,
+        intensities=found.heights,
+        signal_to_noise=ratios,
+        widths=widths,
+    )
+    return _only(peaks, kept)
 
 
 def _deisotoped(peaks: PeakList) -> PeakList:

@@ -69,9 +69,11 @@ def centroids(masses: F64, intensities: F64, least_ratio: float) -> PickedPeaks:
     return peaks_in(Trace(masses, signal, above_zero(noise, signal)), least_ratio)
 
 
-def flattened(masses: F64, intensities: F64) -> F64:
-    """Smoothed, and less its baseline."""
-    signal = _smoothed(masses, intensities - _baseline(masses, intensities))
+def flattened(masses: F64, intensities: F64, blur: float | None = None) -> F64:
+    """Smoothed, and less its baseline. `blur` is in Da; by default it suits the tall peaks."""
+    signal = intensities - _baseline(masses, intensities)
+    deviation = blur / np.median(np.diff(masses)) if blur else _suitable_deviation(masses, signal)
+    signal = _smoothed(signal, min(deviation, _MOST_DEVIATION))
     return signal - _baseline(masses, signal)
 
 
@@ -106,12 +108,14 @@ def _baseline(masses: F64, values: F64) -> F64:
     return np.interp(np.arange(len(values)), middles, levels)
 
 
-def _smoothed(masses: F64, signal: F64) -> F64:
+def _suitable_deviation(masses: F64, signal: F64) -> float:
+    """In points."""
     tall = find_peaks(masses, signal, np.full(len(signal), _TALL_SHARE * max(signal.max(), 0)))
-    if not len(tall):
-        return signal
     tallest = tall[np.argsort(-tall["height"])[:_MOST_TALL_PEAKS]]
-    deviation = min(np.median(tallest["width"]) / _WIDTH_IN_DEVIATIONS, _MOST_DEVIATION)
+    return float(np.median(tallest["width"])) / _WIDTH_IN_DEVIATIONS if len(tall) else 0.0
+
+
+def _smoothed(signal: F64, deviation: float) -> F64:
     reach = int(_BELL_DEVIATIONS * deviation)
     bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / max(deviation, _LEAST_DEVIATION)) ** 2)
     return np.convolve(np.pad(signal, reach), bell / bell.sum(), "valid")

@@ -12,6 +12,8 @@ from massindex.compute.arrays import F64
 from massindex.errors import MassIndexError, counted
 from massindex.spectra.fields import first_number
 
+_HIGHEST_CHARGE = 20  # a higher one is taken for this
+
 
 class Precursor(NamedTuple):
     mz: float
@@ -52,6 +54,8 @@ class Scan:
 
     spot: str = ""  # of a MALDI plate: "B2", or "plate/B2"
     signal_to_noise: F64 | None = None  # of each peak, where a list states it
+    widths: F64 | None = None  # likewise; as in PeakList, and so is `instrument`
+    instrument: str = ""
     notes: list[str] = field(default_factory=list)
     search_options: dict[str, Any] = field(default_factory=dict)
 
@@ -74,6 +78,20 @@ class Scan:
         self.precursors = [
             each if each.mz in charged else Precursor(each.mz, (1,)) for each in self.precursors
         ]
+
+    def set_resolutions(self, resolutions: F64 | None) -> None:
+        """Each peak's mass over its width. One that is not stated takes the others' median."""
+        if (
+            resolutions is not None
+            and (is_stated := (resolutions > 0) & (resolutions < np.inf)).any()
+        ):
+            usual = np.median(resolutions[is_stated])
+            self.widths = self.masses / np.where(is_stated, resolutions, usual)
+
+    def set_charges(self, charges: F64) -> None:
+        """One for each peak: signed, and 0 where none is given."""
+        self.negative = bool((charges < 0).any() and not (charges > 0).any())
+        self.charge_reduce(np.abs(charges).clip(1, _HIGHEST_CHARGE).tolist())
 
     def charge_reduce(self, charges: Sequence[float]) -> None:
         """Turn each multiply charged peak into its singly charged equivalent."""

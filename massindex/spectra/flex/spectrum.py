@@ -12,11 +12,13 @@ from massindex.spectra.flex.calibration import masses_at
 from massindex.spectra.flex.parameters import AcquParameters
 from massindex.spectra.formats import bruker
 from massindex.spectra.formats.registry import format_of
+from massindex.spectra.peaklist import LINEAR_TOF
 from massindex.spectra.scan import Precursor, Scan
 
 _TOF = 0  # values of SPType
 _LIFT = 2
 _POST_SOURCE_DECAY = (1, 3)
+_LINEAR_MODE = "0"  # of AQOP_m
 _POINT_TYPES = {0: "<i4", 1: ">i4"}  # by BYTORDA
 _POINT_BYTES = 4
 
@@ -71,6 +73,7 @@ def read_scan(member: Path, profile: bool | None = None) -> Scan:
     scan.analyser = "tof"
     if acqu:
         _set_polarity(scan, acqu)
+        scan.instrument = LINEAR_TOF if acqu.text("AQOP_m") == _LINEAR_MODE else ""
     if is_lift(member):
         if acqu and not scan.precursors:
             scan.precursors = [Precursor(acqu.number("Parent", 0))]

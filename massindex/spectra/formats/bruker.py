@@ -34,6 +34,7 @@ def read_bruker(stream: Stream) -> Iterator[Scan]:
         if ratios is not None and not (ratios > 0).all():  # a peak that was marked by hand
             ratios = None
         scan = Scan(np.array(masses), heights, centroided=True, signal_to_noise=ratios)
+        scan.set_resolutions(_numbers(peaks, "reso"))
         if (precursor := first_number(document.get("parentmass") or "0")) > 0:
             scan.level = 2
             scan.precursors = [Precursor(precursor, charges_in(document.get("parentcharge", "")))]

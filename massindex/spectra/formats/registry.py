@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from massindex.errors import MassIndexError, quoted
 from massindex.files.streams import Stream
-from massindex.spectra.formats import bruker, mgf, mmass, ms2, mzml, mzxml, pkl, xml
+from massindex.spectra.formats import bruker, feature_xml, mgf, mmass, ms2, mzml, mzxml, pkl, xml
 from massindex.spectra.formats.foreign import refuse_foreign
 from massindex.spectra.scan import Scan
 
@@ -43,6 +43,9 @@ FORMATS = (  # the first that recognises a file reads it
     SpectrumFormat("mzXML", mzxml.is_mzxml, mzxml.read_mzxml, Holds.ANY_SPECTRA),
     SpectrumFormat("mMass", mmass.is_mmass, mmass.read_mmass, Holds.PEAK_LISTS),
     SpectrumFormat("Bruker peak lists", bruker.is_bruker, bruker.read_bruker, Holds.PEAK_LISTS),
+    SpectrumFormat(
+        "featureXML", feature_xml.is_feature_xml, feature_xml.read_feature_xml, Holds.PEAK_LISTS
+    ),
     SpectrumFormat("ms2", ms2.is_ms2, ms2.read_ms2, Holds.MS_MS),
     SpectrumFormat("pkl or dta", pkl.is_pkl, pkl.read_pkl, Holds.MS_MS, like_a_table=True),
 )

@@ -15,14 +15,18 @@ _CODE_PAGE = re.compile(r"(?i)(windows-|cp)125[0-8]$|iso-8859-([2-9]|15)$")
 
 
 def elements(
-    stream: Stream, wanted: Collection[str], opening: Collection[str] = ()
+    stream: Stream,
+    wanted: Collection[str],
+    opening: Collection[str] = (),
+    passed_over: Collection[str] = (),
 ) -> Iterator[Element]:
     """Each element with a wanted name, once it is complete. Namespace prefixes are dropped.
 
     Only wanted elements are built, and each is let go after it has been yielded. Those named
-    in `opening` are yielded as they start, with their attributes alone.
+    in `opening` are yielded as they start, with their attributes alone. Nothing inside one
+    that is `passed_over` is yielded.
     """
-    parser = ElementParser(stream.name, wanted, opening)
+    parser = ElementParser(stream.name, wanted, opening, passed_over)
     decoder = codecs.getincrementaldecoder(encoding_of(stream))(WINDOWS_FALLBACK)
     for place, chunk in enumerate(stream.text_chunks(1 << 20)):
         yield from parser.feed(decoder.decode(chunk if place else chunk.lstrip()))
@@ -32,10 +36,18 @@ def elements(
 class ElementParser:
     """Gives what `elements` yields, from one piece of text after another."""
 
-    def __init__(self, file_name: str, wanted: Collection[str], opening: Collection[str]) -> None:
+    def __init__(
+        self,
+        file_name: str,
+        wanted: Collection[str],
+        opening: Collection[str],
+        passed_over: Collection[str] = (),
+    ) -> None:
         self._file_name = file_name
         self._wanted = wanted
         self._opening = opening
+        self._passed_over = passed_over
+        self._passing = 0  # how many such elements are open
         self._ready: list[Element] = []
         self._builders: list[TreeBuilder] = []  # wanted elements may nest, as mzXML's scans do
         self._held = 0  # elements since the last one that was given
@@ -80,6 +92,7 @@ class ElementParser:
         self._held += 1
         if ":" in name:
             name = name.rpartition(":")[2]
+        self._passing += name in self._passed_over
         if name in self._wanted:
             builders.append(TreeBuilder())
             self._expat.CharacterDataHandler = builders[-1].data  # with no Python call between
@@ -89,12 +102,16 @@ class ElementParser:
             builders[-1].start(name, attributes)
 
     def _end(self, name: str) -> None:
+        if ":" in name:
+            name = name.rpartition(":")[2]
+        self._passing -= name in self._passed_over
         if builders := self._builders:
-            element = builders[-1].end(name.rpartition(":")[2] if ":" in name else name)
+            element = builders[-1].end(name)
             if element.tag in self._wanted:
                 builders.pop()
                 self._expat.CharacterDataHandler = builders[-1].data if builders else None
-                self._ready.append(element)
+                if not self._passing:
+                    self._ready.append(element)
 
     def _refuse(self, *_: object) -> None:
         raise MassIndexError(

@@ -48,6 +48,9 @@ _SPOT = (
     rf"(maldi|target)?(plate|target|gel|run|replicate|batch)({_NUMBERED}|barcode)",
 )
 _CHARGE = (r"z|charge|chargestate",)
+_RETENTION_TIME = (r"(apex)?(rt|ret(ention)?time)(apex|min|s|sec|start|inseconds|inminutes)?",)
+_RESOLUTION = (r"res|resolution|resolvingpower",)
+_WIDTH = (r"fwhm",)
 _NAME_WITH_DIGITS = re.compile(r"(?<![a-z])[a-z]{0,2}\d+[a-z]?(?![a-z])|\d+")
 _FIRST_OF_TWO_WORDS = re.compile(
     r"(?i)\b(centroid|lower|upper|relative|rel\.|isotope|cluster|quality|peak|s/n|neutral|mol\.?|molecular"
@@ -111,6 +114,16 @@ def other_columns(header: list[str]) -> OtherColumns:
         spots=tuple(spots),
         charge=next(iter(_find(names, _CHARGE)), None),
     )
+
+
+def sharpness_columns(header: list[str]) -> tuple[int | None, int | None]:
+    """That of the peaks' resolution, and that of their width at half height."""
+    names = list(map(_bare, header[:_MOST_HEADERS]))
+    return next(iter(_find(names, _RESOLUTION)), None), next(iter(_find(names, _WIDTH)), None)
+
+
+def names_a_retention_time(header: list[str]) -> bool:
+    return bool(_find(list(map(_bare, header[:_MOST_HEADERS])), _RETENTION_TIME))
 
 
 def names_a_mass(row: list[str]) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from massindex.compute.arrays import F64, I64, Bools
 from massindex.errors import MassIndexError, counted, quoted
 from massindex.spectra.numbers import is_number, number, with_middling
+from massindex.spectra.peaklist import LC_MS
 from massindex.spectra.scan import Scan
 from massindex.spectra.tables import headers, labels
 from massindex.spectra.tables.columns import Columns
@@ -19,7 +20,6 @@ from massindex.spectra.tables.titles import MASS_LIKE
 _SUMMARY = re.compile(r"(?i)(grand )?total|sum|mean|average")
 _CHARGE = re.compile(r"'?(?:[zZ] ?= ?)?[-+\u2212]?([0-9]{1,3})(?:[.,]0*)? ?[-+\u2212]?")
 _PROFILE_ROWS = 1000  # a longer table may be a profile, which may start at a mass of zero
-_HIGHEST_CHARGE = 20  # a higher one is taken for this
 
 
 class _SpotRows(NamedTuple):
@@ -58,6 +58,8 @@ def by_columns(grid: Grid, layout: Columns, header: list[str], tolerant: bool) -
     if layout.charge is not None and not headers.stated_ion(mass_title):
         charges = _charges(grid, layout.charge, usable.tolist())
 
+    resolutions = _resolutions(grid, header, masses)
+
     spots, doubts = _spots(grid, layout, header, usable, heights)
     notes += doubts
     for spot in spots:
@@ -65,10 +67,12 @@ def by_columns(grid: Grid, layout: Columns, header: list[str], tolerant: bool) -
         notes = []
         if spot.intensities is not None and np.isfinite(spot.intensities[spot.rows]).any():
             scan.intensities = with_middling(spot.intensities[spot.rows])
+        if charges is not None and headers.names_a_retention_time(header):
+            scan.instrument = LC_MS  # whose widths, if it gives any, are in time
+        elif resolutions is not None:
+            scan.set_resolutions(resolutions[spot.rows])
         if charges is not None:
-            own = charges[spot.rows]
-            scan.negative = bool((own < 0).any() and not (own > 0).any())
-            scan.charge_reduce(np.abs(own).clip(1, _HIGHEST_CHARGE).tolist())
+            scan.set_charges(charges[spot.rows])
         yield scan
 
 
@@ -100,6 +104,17 @@ def _intensities(grid: Grid, place: int, usable: Bools) -> F64:
                 f"{grid.where(row)}: the intensity {quoted(cell)} is not a number; correct it"
             )
     return heights
+
+
+def _resolutions(grid: Grid, header: list[str], masses: F64) -> F64 | None:
+    """From a column of them, or else of widths at half height."""
+    resolution, width = headers.sharpness_columns(header)
+    if resolution is not None:
+        return grid.column(resolution)
+    if width is None:
+        return None
+    widths = grid.column(width)
+    return masses / np.where(widths > 0, widths, np.nan)
 
 
 def _charges(grid: Grid, place: int, usable: list[bool]) -> F64:

@@ -1,1 +1,0 @@
-"""Find a mass scale that is far off, before any protein is tried."""
