@@ -7,7 +7,7 @@ ALBUMIN_MASSES := 927.49,1163.63,1305.71,1479.79,1567.74,1639.94
 PAPER_MASSES := 511.3,563.1,717.2,743.2,836.4,842.5,1014.4,1169.4,1387.5,1509.7,1524.0
 
 .PHONY: demo test lint bench bench-accuracy bench-scale bench-web bench-tandem bench-denovo nightly
-.PHONY: bench-start bench-cores bench-settings bench-rescue bench-species
+.PHONY: bench-instruments bench-start bench-cores bench-settings bench-rescue bench-species
 
 demo: $(VENV)/installed
 	$(BIN)/massindex build --demo --index-dir indexes
@@ -53,6 +53,9 @@ bench-settings: $(VENV)/installed $(BENCH_FASTA)
 
 bench-rescue: $(VENV)/installed $(BENCH_FASTA)
 	$(BIN)/python scripts/bench_rescue.py $(BENCH_FASTA) $(BENCH_DIR) $(MASSINDEX_TEST_DATA)
+
+bench-instruments: $(VENV)/installed $(BENCH_FASTA)
+	$(BIN)/python scripts/bench_instruments.py $(BENCH_FASTA) $(BENCH_DIR) $(MASSINDEX_TEST_DATA)
 
 bench-species: $(VENV)/installed
 	$(BIN)/python scripts/bench_species.py $(BENCH_DIR) $(MASSINDEX_TEST_DATA)

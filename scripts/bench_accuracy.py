@@ -21,11 +21,13 @@ from timing import emowse, machine, table, warm
 
 import massindex
 from massindex.chemistry.model import DigestionModel
+from massindex.fingerprint.evidence.calibration.instruments import hypotheses
 from massindex.fingerprint.evidence.components import FEWEST_PEAKS, needed_log_ratio
 from massindex.fingerprint.evidence.preparation import Preparer
 from massindex.fingerprint.evidence.ratio.model import DigestEvidence
 from massindex.fingerprint.evidence.ratio.stage_one import shortlist
 from massindex.fingerprint.evidence.ratio.stage_two import choose_finalists, score_all
+from massindex.fingerprint.evidence.tries import plan_tries
 from massindex.fingerprint.options import SearchOptions
 from massindex.fingerprint.search import Searcher
 
@@ -172,7 +174,8 @@ def recall() -> None:
     preparer = Preparer(searcher.options)
     significant = lost = same_first = 0
     for peaks in sample:
-        digest = preparer.prepare(searcher.measurement(None, peaks))
+        measured = searcher.measurement(None, peaks)
+        (digest,) = plan_tries([measured], hypotheses(measured), preparer.prepare)[0].digests
         if np.count_nonzero(digest.odds) < FEWEST_PEAKS:
             same_first += 1
             continue

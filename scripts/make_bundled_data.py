@@ -34,6 +34,22 @@ CONTAMINANTS = {
     "P35527": ("Keratin, type I cytoskeletal 9", HUMAN),
     "P13645": ("Keratin, type I cytoskeletal 10", HUMAN),
 }
+COMMON = {
+    "P02769": ("Serum albumin", COW),
+    "P02768": ("Serum albumin", HUMAN),
+    "P12763": ("Alpha-2-HS-glycoprotein (fetuin-A)", COW),
+    "P01966": ("Hemoglobin subunit alpha", COW),
+    "P02070": ("Hemoglobin subunit beta", COW),
+    "P02662": ("Alpha-S1-casein", COW),
+    "P02663": ("Alpha-S2-casein", COW),
+    "P02666": ("Beta-casein", COW),
+    "P02668": ("Kappa-casein", COW),
+    "P02754": ("Beta-lactoglobulin", COW),
+    "P04745": ("Alpha-amylase 1", HUMAN),
+    "P00698": ("Lysozyme C", HEN),
+    "P01012": ("Ovalbumin", HEN),
+    "P22629": ("Streptavidin", "Streptomyces avidinii OX=1895"),
+}
 COLLAGENS = {
     "P02453": ("COL1A1", COW),
     "P02465": ("COL1A2", COW),
@@ -96,6 +112,7 @@ def main(benchmark: Path) -> None:
     demo = records(named) + "".join(others[:OTHERS])
     (DATA / "demo.fasta.gz").write_bytes(gzip.compress(demo.encode(), mtime=0))
     (DATA / "contaminants.fasta").write_text(records(CONTAMINANTS))
+    (DATA / "common.fasta").write_text(records(COMMON))
     (DATA / "collagens.fasta").write_text(collagens(benchmark))
 
 

@@ -38,6 +38,7 @@ _PEAKS_OF_A_KIND = 15  # on a spot: enough of the protein's to identify it, and 
 _ISOTOPE_HEIGHTS = (100.0, 70.0, 30.0)  # of a peptide of about 1,300 Da
 _PROFILE_STEP = 0.02  # Da
 _PEAK_DEVIATION = 0.05  # Da, of a reflector's peak
+_HUMP = 0.6  # Da, the same of a linear tube's
 _RUN_PROTEINS = 60  # which give over a thousand spectra, so that a score is learnt from them
 _SEQUENCED_SPECTRA = 20
 _BULK_BYTES = 3_000_000  # above the size at which a run gets the compiled readers
@@ -80,15 +81,16 @@ def digesting(stage: Stage) -> None:
 
 
 def fingerprints(stage: Stage) -> None:
-    """What `query` does with no options: a plate, a spot with isotope peaks, a raw spectrum."""
+    """What `query` does with no options: a plate, a spot with isotope peaks, raw spectra."""
     random = np.random.default_rng(0)
     spots = [_spot(stage, random) for _ in range(_PLATE_SPOTS)]
     isotopes = np.add.outer(spots[0], ISOTOPE_SPACING * np.arange(len(_ISOTOPE_HEIGHTS))).ravel()
     heights = np.resize(_ISOTOPE_HEIGHTS, len(isotopes))
     np.savetxt(stage.folder / "centroids.txt", np.column_stack((isotopes, heights)), "%.4f")
     np.savetxt(stage.folder / "profile.txt", _profile(isotopes, heights, random), "%.4f")
+    np.savetxt(stage.folder / "linear.txt", _profile(isotopes, heights, random, _HUMP), "%.4f")
     unknown = _strays(random)
-    files = [stage.folder / "centroids.txt", stage.folder / "profile.txt"]
+    files = [stage.folder / name for name in ("centroids.txt", "profile.txt", "linear.txt")]
     reports.render(search_many(stage.demo, spots), "json")
     reports.render(search_many(stage.demo, [*files, unknown]), "json")
 
@@ -105,12 +107,14 @@ def _spot(stage: Stage, random: np.random.Generator) -> F64:
     return np.sort(np.concatenate((own, _strays(random), _TRYPSIN_PEAKS)))
 
 
-def _profile(masses: F64, heights: F64, random: np.random.Generator) -> F64:
+def _profile(
+    masses: F64, heights: F64, random: np.random.Generator, deviation: float = _PEAK_DEVIATION
+) -> F64:
     """(points, 2): m/z ascending, and intensity."""
     axis = np.arange(*_VISIBLE, _PROFILE_STEP)
     signal = random.random(len(axis))
     for mass, height in zip(masses, heights, strict=True):
-        signal += height * np.exp(-0.5 * ((axis - mass) / _PEAK_DEVIATION) ** 2)
+        signal += height * np.exp(-0.5 * ((axis - mass) / deviation) ** 2)
     return np.column_stack((axis, signal))
 
 

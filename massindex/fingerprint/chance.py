@@ -72,7 +72,7 @@ def shifted(peaks: PeakList, random: np.random.Generator) -> PeakList:
     directions = random.choice((-1, 1), len(peaks))
     masses = peaks.masses + clusters * directions * CLUSTER_SPACING
     masses = np.clip(masses, limits.MIN_MASS, limits.MAX_MASS)
-    return PeakList(masses, peaks.intensities, peaks.name)
+    return replace(peaks, masses=masses, notes=(), fragments=())
 
 
 def _decoy(measurement: Measurement, random: np.random.Generator) -> Measurement:
@@ -84,4 +84,6 @@ def _uniform(measurement: Measurement, random: np.random.Generator) -> Measureme
     low, high = measurement.measured_range
     neutral = random.uniform(low, high, len(measurement.peaks))
     masses = np.clip(neutral + measurement.ion_shift, limits.MIN_MASS, limits.MAX_MASS)
-    return replace(measurement, peaks=PeakList(masses), assigned=())
+    return replace(
+        measurement, peaks=PeakList(masses, instrument=measurement.peaks.instrument), assigned=()
+    )

@@ -129,7 +129,7 @@ def make_hit(protein: Protein, sources: Sequence[Explainable], standing: Standin
 
 
 def _matches(explanation: Explanation) -> list[Match]:
-    enzyme, masses, ion_shift, _ = explanation.measured
+    enzyme, masses, ion_shift = explanation.measured
     matches = []
     for peak, form in explanation.form_of_peak.items():
         measured = masses.item(peak)

@@ -4,9 +4,10 @@ import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from massindex.chemistry.tolerance import Tolerance
 from massindex.compute.arrays import F64
-from massindex.fingerprint.mass_error import NO_ERROR, MassError
 from massindex.index.derive import View
 from massindex.spectra.assignments import Assigned
 from massindex.spectra.peaklist import PeakList
@@ -20,7 +21,6 @@ class MeasuredPeaks(NamedTuple):
     enzyme: str
     masses: F64  # Da, as measured, ascending
     ion_shift: float
-    error: MassError
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +29,22 @@ class Measurement:
     peaks: PeakList  # as measured
     ion_shift: float  # Da: measured less neutral
     tolerance: Tolerance | None  # None leaves it to the score
-    error: MassError = NO_ERROR  # which `neutral` is corrected for
     assigned: tuple[Assigned, ...] = ()  # its spot's fragment spectra
 
     @functools.cached_property
     def plain(self) -> MeasuredPeaks:
         enzyme = self.view.chemistry.enzyme.name
-        return MeasuredPeaks(enzyme, self.peaks.masses, self.ion_shift, self.error)
+        return MeasuredPeaks(enzyme, self.peaks.masses, self.ion_shift)
 
-    @property
+    @functools.cached_property
     def neutral(self) -> F64:
         """(peaks,) neutral masses in Da, ascending."""
-        return self.error.corrected(self.peaks.masses) - self.ion_shift
+        return self.peaks.masses - self.ion_shift
+
+    @functools.cached_property
+    def peak_widths(self) -> F64:
+        """(peaks,) in Da at half height; empty where they are not known."""
+        return np.array(() if self.peaks.widths is None else self.peaks.widths, np.float64)
 
     @property
     def measured_range(self) -> tuple[float, float]:

@@ -25,13 +25,15 @@ class Match:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Calibration:
-    """The errors of the matches: offset + slope * ln(mass / at_mass), give or take spread."""
+class Calibration(WithLateFields):
+    """The curve through the matches' errors. Its best line is offset + slope * ln(mass / at_mass)."""
 
     offset_ppm: float
     slope_ppm: float
     at_mass: float  # Da
-    spread_ppm: float
+    spread_ppm: float  # of the usual match about the curve
+    # At each match: its peak in Da, and the curve's error and spread there in ppm.
+    curve: OnDemand[tuple[tuple[float, float, float], ...]] = OnDemand(())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,7 +161,7 @@ class Spectrum:
 
 @dataclass(frozen=True, kw_only=True)
 class Recalibration:
-    """The error that was taken off: measured = true * (1 + scale) + offset."""
+    """A large error that an identification allowed for: measured = true * (1 + scale) + offset."""
 
     scale_ppm: float
     offset_da: float

@@ -63,6 +63,7 @@ class Identification(NamedTuple):
     contaminants: tuple[Contaminant, ...] = ()
     recalibration: Recalibration | None = None
     diagnosis: Diagnosis | None = None
+    remark: str = ""  # a last sentence for the verdict
 
 
 class ScoreSettings(NamedTuple):

@@ -126,6 +126,7 @@ class Searcher:
             "top": options.top,
             "random_trials": options.random_trials,
             "seed": options.seed,
+            "errors_fitted": bool(of_score.default_tolerance and not self.tolerance),
         }
 
     def chemistry_for(self, enzyme: str | Enzyme | None) -> Chemistry:

@@ -11,7 +11,7 @@ def verdict(found: Identification, peaks: int) -> str:
     """For a sample of so many `peaks`."""
     outcome = _outcome(found.hits, peaks, len(found.contaminants))
     remarks = [each.text for each in (found.recalibration, found.diagnosis) if each]
-    return " ".join([outcome, *remarks])
+    return " ".join(filter(None, [outcome, *remarks, found.remark]))
 
 
 def _outcome(hits: Sequence[Hit], peaks: int, contaminants: int) -> str:

@@ -4,7 +4,10 @@ from collections import Counter
 
 from massindex.errors import counted
 from massindex.fingerprint.results import Explained, Hit, Reading, Report, Result
+from massindex.fingerprint.scale import PPM
 
+_MIDDLE_MASS = 1500  # Da, at which two corrections are compared
+_HALF_A_CLUSTER = 0.5  # Da
 _CAUSES = {
     "polymer": "polymer",
     "collagen": "collagen",
@@ -12,7 +15,10 @@ _CAUSES = {
     "blank": "blank",
     "too_few_peaks": "too few peaks",
     "not_peptides": "not peptides",
-    "absent": "not in the database",
+    "absent": "peptides, no protein",
+    "unknown": "cause unknown",
+    "contaminant": "common contaminant",
+    "intact_proteins": "intact proteins",
 }
 
 
@@ -54,11 +60,17 @@ def plate_findings(report: Report) -> list[str]:
 
 
 def own_correction(result: Result, report: Report) -> str:
-    """What was done to a sample's masses, unless that is what was done to its whole plate."""
-    of_plate = report.plate and report.plate.recalibration
-    if result.error or result.recalibration == of_plate:
-        return ""
-    return result.recalibration.text if result.recalibration else "Its masses needed no correction."
+    """What an identification allowed for, unless its whole plate needed about as much."""
+    own = result.recalibration
+    shared = report.plate and report.plate.recalibration
+    if own and shared:
+        apart = (
+            (own.scale_ppm - shared.scale_ppm) / PPM * _MIDDLE_MASS
+            + own.offset_da
+            - shared.offset_da
+        )
+        return own.text if abs(apart) > _HALF_A_CLUSTER else ""
+    return own.text if own else ""
 
 
 def alternatives(leftover: Explained) -> str:

@@ -30,7 +30,7 @@ _SATELLITES = (  # these are the weaker
 _SHIFTS = np.array([_OXIDISED, *_SATELLITES])
 _OXIDISED_ODDS = 0.25  # an oxidised form is no fresh evidence
 _SATELLITE_ODDS = 0.1
-_SHIFT_TOLERANCE = 0.12  # of the tolerance; neighbours share their calibration error
+_SHIFT_TOLERANCE = 0.12  # units; neighbours share their calibration error
 _WIDEST_SHIFT_TOLERANCE = 0.1  # Da
 
 
@@ -48,7 +48,7 @@ def peak_odds(calibrated: CalibratedPeaks, intensities: F64, signal_to_noise: F6
         if not calibrated.clean[i]:
             continue
         reach = min(
-            _SHIFT_TOLERANCE * calibrated.peaks.tolerances[i] * masses[i], _WIDEST_SHIFT_TOLERANCE
+            _SHIFT_TOLERANCE * calibrated.peaks.units[i] * masses[i], _WIDEST_SHIFT_TOLERANCE
         )
         is_oxidised = is_satellite = False
         for which in range(len(_SHIFTS)):

@@ -36,6 +36,11 @@ class ScoredProtein(NamedTuple):
     homologues: list[int]  # and of those that are significant only through the same peaks
     fragments: tuple[FragmentMatch, ...] = ()
 
+    @property
+    def best_fit(self) -> ProteinFit:
+        """In the digest where it matches most."""
+        return max(self.fits.values(), key=lambda fit: fit.matched)
+
 
 class ComponentFinder:
     """For one sample at a time."""
@@ -49,6 +54,7 @@ class ComponentFinder:
         """
         self._promising = promising
         self.shortlist: Shortlist | None = None  # the last that was drawn up
+        self.leftovers: dict[int, DigestEvidence] = {}  # the peaks that were last searched
         self._scope = scope
         self._threads = threads
         self._needed = needed_log_ratio(scope, weight)
@@ -79,7 +85,7 @@ class ComponentFinder:
         self, digests: Sequence[PreparedDigest], found: Sequence[ScoredProtein], top: int
     ) -> list[ScoredProtein]:
         """The best proteins for the peaks that `found` leaves; only the first if it is significant."""
-        evidence = _leftover_evidence(digests, found)
+        evidence = self.leftovers = _leftover_evidence(digests, found)
         if not evidence:
             return []
         if self._promising is not None and not found:
@@ -167,7 +173,7 @@ class ComponentFinder:
             other = support.evidence_for(alone.numbers, self._scope.proteins)
             log_ratio = other.joined(alone.log_ratios).item()
         significant = log_ratio >= self._needed
-        fits = _fits_at(alone, _fitted(alone, np.zeros(1, np.int64), 1), 0)
+        fits = _fits_of(alone, 0)
         return protein._replace(
             log_ratio=log_ratio,
             significant=significant,
@@ -190,8 +196,28 @@ def _leftover_evidence(
             posterior /= posterior.sum()
         if np.count_nonzero(odds) >= FEWEST_PEAKS:
             calibrated = digest.calibrated._replace(posterior=posterior)
-            evidence[which] = DigestEvidence.of(digest.measurement, calibrated, odds)
+            evidence[which] = DigestEvidence.of(
+                digest.measurement, calibrated, odds, digest.alkylated
+            )
     return evidence
+
+
+def log_ratio_of(number: int, digests: Sequence[PreparedDigest]) -> float:
+    """Of one protein, on all the peaks."""
+    evidence = _leftover_evidence(digests, ())
+    return score_all(evidence, np.array([number])).log_ratios.item() if evidence else -np.inf
+
+
+def matched_peaks(finalists: Finalists, place: int) -> list[float]:
+    """Of one finalist, as measured; digest after digest."""
+    fits = _fits_of(finalists, place).values()
+    return [
+        mass for fit in fits for mass in fit.evidence.measurement.peaks.masses[fit.peaks].tolist()
+    ]
+
+
+def _fits_of(finalists: Finalists, place: int) -> dict[int, ProteinFit]:
+    return _fits_at(finalists, _fitted(finalists, np.array([place], np.int64), 1), 0)
 
 
 def _fitted(finalists: Finalists, waiting: I64, most: int) -> dict[int, Fits]:

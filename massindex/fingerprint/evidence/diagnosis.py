@@ -1,47 +1,71 @@
 """Say why a sample has no identification."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from massindex.compute.arrays import F32
-from massindex.fingerprint.evidence.calibration import clusters
+from massindex.errors import counted
+from massindex.fingerprint.evidence.calibration.instruments import LARGEST_ERROR, hypotheses
+from massindex.fingerprint.evidence.calibration.survey import SurveyedPeaks
 from massindex.fingerprint.evidence.collagen import looks_like_collagen
+from massindex.fingerprint.evidence.common_proteins import CommonProtein
+from massindex.fingerprint.evidence.components import needed_log_ratio
 from massindex.fingerprint.evidence.contaminants import ladders
-from massindex.fingerprint.evidence.plate.lessons import RECURRING
+from massindex.fingerprint.evidence.plate.prior import RECURRING
 from massindex.fingerprint.evidence.preparation import PreparedDigest
-from massindex.fingerprint.mass_error import MassError
+from massindex.fingerprint.measurement import Measurement
 from massindex.fingerprint.results import Diagnosis
+from massindex.fingerprint.scale import PPM
+from massindex.fingerprint.scorer import Scope
+from massindex.index.census import HISTOGRAM_STEP
+from massindex.index.keys import ORIGIN
 
 ENOUGH_PEPTIDES = 10  # with fewer, even the right protein seldom stands out among many
 _MOSTLY_LADDER = 1 / 3  # of the peaks; a polymer then takes the charge from the peptides too
 _FAINT_CLAIM = 0.2  # a peak with less is most likely noise, or another peak's satellite
-_TESTED = 600, 3500  # Da, between which the clusters are sharp
-_PEPTIDE_SHARES = np.linspace(0, 0.95, 20)
-_MOSTLY_PEPTIDES = 0.4
 _NAMED_SOURCES = 3
+_LOG_TELLING_ODDS = np.log(20)  # for the peaks being peptides, or for their not being so
+# Peaks are too heavy for a digest if nine in ten of them outweigh three quarters of its peptides.
+_HEAVY_PEAKS = 0.9
+_LIGHTER_PEPTIDES = 0.75
+_LIGHTEST_PROTEIN = 3000  # Da
 
 
-def diagnose(digests: Sequence[PreparedDigest], untried: MassError | None) -> Diagnosis:
-    """`untried` is an error that the masses seem to have, and that the options rule out."""
+def of_common_protein(common: CommonProtein, scope: Scope) -> Diagnosis:
+    """With so high a ratio the search would have found it, had it been there to find."""
+    text = f"{counted(len(common.peaks), 'peak')} fit {common.name}, a common contaminant"
+    if common.log_ratio < needed_log_ratio(scope):
+        text += (
+            "; that stands out among such contaminants, though not among all the proteins searched"
+        )
+    elif not common.is_indexed:
+        text += " that is not among the proteins searched"
+    return Diagnosis(cause="contaminant", text=f"{text}.")
+
+
+def of_tolerance(accession: str, error_in_words: str) -> Diagnosis:
+    return Diagnosis(
+        cause="mass_error",
+        text=f"Without --tolerance, {accession} is identified, with masses that are {error_in_words}.",
+    )
+
+
+def diagnose(digests: Sequence[PreparedDigest], scope: Scope) -> Diagnosis:
+    """From the peaks alone, as the likeliest try has prepared them."""
     peaks = sum(len(digest.odds) for digest in digests)
     clean = sum(int(digest.calibrated.clean.sum()) for digest in digests)
     firm = sum(int(np.sum(digest.odds > _FAINT_CLAIM)) for digest in digests)
     rungs = sum(np.count_nonzero(digest.ladders) for digest in digests)
     if rungs and (rungs >= _MOSTLY_LADDER * peaks or firm < ENOUGH_PEPTIDES):
         return _polymer(max(digests, key=lambda digest: np.count_nonzero(digest.ladders)))
+    if all(_is_too_heavy(digest.measurement) for digest in digests):
+        return _intact_proteins(digests[0].measurement)
     if any(map(looks_like_collagen, digests)):
         return Diagnosis(
             cause="collagen",
             text="The peaks are collagen's, whose prolines are hydroxylated; "
             "`massindex species` names the animal.",
-        )
-    if untried:
-        return Diagnosis(
-            cause="mass_error",
-            text=f"The masses seem to be {untried.in_words()}; leave out --tolerance to have that corrected.",
         )
     if firm < ENOUGH_PEPTIDES and peaks - clean >= max(firm, 1):
         return _only_contaminants(digests)
@@ -49,21 +73,73 @@ def diagnose(digests: Sequence[PreparedDigest], untried: MassError | None) -> Di
         return Diagnosis(
             cause="too_few_peaks",
             text=f"There are too few peaks: {firm} could be the sample's, and it takes about "
-            f"{ENOUGH_PEPTIDES}. Load more, or narrow the search with --taxon.",
+            f"{ENOUGH_PEPTIDES} to single out one of {counted(scope.proteins, 'protein')}.",
         )
-    share = _peptide_share(digests)
-    if share < _MOSTLY_PEPTIDES:
+    return _by_clusters(digests, scope)
+
+
+def _is_too_heavy(measurement: Measurement) -> bool:
+    lightest = measurement.neutral[int((1 - _HEAVY_PEAKS) * len(measurement.neutral))]
+    if lightest < _LIGHTEST_PROTEIN:
+        return False
+    counts = measurement.view.index.histogram()
+    lighter = counts[: int((np.log(lightest) - ORIGIN) / HISTOGRAM_STEP)].sum()
+    return bool(lighter > _LIGHTER_PEPTIDES * counts.sum())
+
+
+def _intact_proteins(measurement: Measurement) -> Diagnosis:
+    masses = measurement.peaks.masses
+    return Diagnosis(
+        cause="intact_proteins",
+        text=f"The masses, {masses[0]:,.0f} to {masses[-1]:,.0f} Da, are too heavy for a digest "
+        f"with {measurement.view.chemistry.enzyme.name}. They look like intact proteins, "
+        "which a fingerprint search cannot name.",
+    )
+
+
+def _by_clusters(digests: Sequence[PreparedDigest], scope: Scope) -> Diagnosis:
+    """Whether the sample's own peaks keep to the clusters, under any calibration that was allowed."""
+    measurements = [digest.measurement for digest in digests]
+    firm = [np.where(digest.odds > _FAINT_CLAIM, digest.odds, 0) for digest in digests]
+    peaks = SurveyedPeaks.of(measurements, firm)
+    first = measurements[0]
+    by_model = [
+        np.log(each.chance) + peaks.under(each.model).log_evidence for each in hypotheses(first)
+    ]
+    log_odds = np.logaddexp.reduce(by_model)
+    errors = f"errors of up to {first.tolerance or f'about {PPM * LARGEST_ERROR:,.0f} ppm'}"
+    if log_odds < -_LOG_TELLING_ODDS:
         return Diagnosis(
             cause="not_peptides",
-            text="Most masses are not those of peptides: they miss the clusters that peptides "
-            "form. Check for noise, matrix or salts, and that the ions are singly charged.",
+            text=f"The masses miss the clusters that singly charged peptides form, even with {errors}. "
+            "They may be noise, matrix or salts.",
+        )
+    unexplained = f"of the {counted(scope.proteins, 'protein')} searched, none explains them"
+    tried = f"{_chemistry_tried(measurements)}, and {errors}."
+    if log_odds > _LOG_TELLING_ODDS:
+        return Diagnosis(
+            cause="absent",
+            text=f"The peaks look like peptides, but {unexplained}. {tried} The protein may be "
+            "missing from the database, or be one of several, or have another chemistry.",
         )
     return Diagnosis(
-        cause="absent",
-        text=f"About {round(share * firm)} peaks look like peptides, but no protein that was "
-        "searched explains them. It may be missing from this database, or one of several; or "
-        "the enzyme or the modifications differ.",
+        cause="unknown",
+        text=f"The masses do not show whether the peaks are peptides, and {unexplained}. {tried}",
     )
+
+
+def _chemistry_tried(measurements: Sequence[Measurement]) -> str:
+    chemistry = measurements[0].view.chemistry
+    enzymes = dict.fromkeys(each.view.chemistry.enzyme.name for each in measurements)
+    described = chemistry.describe()
+    parts = [
+        " and ".join(enzymes),
+        f"up to {counted(chemistry.missed_cleavages, 'missed cleavage')}",
+        *(["plain or carbamidomethylated cysteine"] if chemistry.either_cysteine else []),
+        *described["fixed"],
+        *described["variable"],
+    ]
+    return f"The search allowed for {', '.join(parts)}"
 
 
 def _polymer(digest: PreparedDigest) -> Diagnosis:
@@ -87,24 +163,3 @@ def _only_contaminants(digests: Sequence[PreparedDigest]) -> Diagnosis:
         cause="blank",
         text=f"The spot looks blank, with little but background: {names}.",
     )
-
-
-def _peptide_share(digests: Sequence[PreparedDigest]) -> float:
-    """The likeliest share of the sample's own peaks that keep to the clusters.
-
-    Average masses keep to none, so they all count.
-    """
-    if digests[0].measurement.view.chemistry.masses != "mono":
-        return 1.0
-    shapes = np.concatenate([_shapes(digest) for digest in digests])
-    if not len(shapes):
-        return 0.0
-    fits = np.log1p(_PEPTIDE_SHARES[:, None] * (shapes - 1)).sum(axis=1)
-    return float(_PEPTIDE_SHARES[fits.argmax()])
-
-
-def _shapes(digest: PreparedDigest) -> F32:
-    log_masses = digest.calibrated.corrected
-    is_tested = (log_masses > math.log(_TESTED[0])) & (log_masses < math.log(_TESTED[1]))
-    own = log_masses[is_tested & (digest.odds > _FAINT_CLAIM)]
-    return clusters.shapes_at(digest.measurement.view.index, own)

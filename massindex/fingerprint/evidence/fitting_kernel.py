@@ -7,7 +7,7 @@ import numpy as np
 from massindex.chemistry.digestion_kernel import Forms
 from massindex.compute.arrays import F32, F64, I64, U32, Bools
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel
-from massindex.fingerprint.evidence.calibration.error_kernel import DEGREES, LogPeaks
+from massindex.fingerprint.evidence.calibration.error_kernel import DEGREES, TERMS, weighted_sum
 from massindex.fingerprint.evidence.ratio.stage_two_kernel import (
     ProteinKeys,
     RatioModel,
@@ -23,28 +23,7 @@ NEVER_ZERO = 1e-300  # added to weights that may underflow, before dividing by t
 NOT_FITTED = -1
 MATCH_WIDTHS = 4.0  # a peak further from a peptide is not reported as its match
 
-# A line is fitted to the errors of at least so many matches, spread at least so far in log-mass.
-_FEWEST_FOR_LINE = 5
-_LEAST_SPREAD = 0.01  # their sum of squares about their mean
-
 _OTHER_TRAITS = 1.0  # Da that count against a form whose traits are not the key's
-
-
-class MeanGuess(NamedTuple):
-    """The posterior mean of the guesses once a protein is known, in tolerances."""
-
-    offset: float
-    slope: float
-    width: float
-
-
-class ErrorLine(NamedTuple):
-    """Relative errors: offset + slope * (log-mass - centre), give or take spread."""
-
-    offset: float
-    slope: float
-    spread: float
-    centre: float
 
 
 class Fits(NamedTuple):
@@ -53,7 +32,7 @@ class Fits(NamedTuple):
     places: I64  # (W,) among the finalists
     states: I64  # (W,) the likeliest of cysteine, for which the rest holds
     guess_ratios: F64  # (W, S) the ratio under each guess, but for a common factor
-    mean_guesses: F64  # (W, 3) as `MeanGuess`
+    mean_guesses: F64  # (W, TERMS + 1) the posterior mean of the coefficients, then of the width
     keys: I64  # (W, K) the key that each peak matches, or 0
     matched: I64  # (W,) how many peaks do
     same: Bools  # (W, P) whether a finalist matches the same peaks with the same masses
@@ -75,7 +54,7 @@ def fit_in_turn(
         np.empty(most, np.int64),
         np.zeros(most, np.int64),
         np.empty((most, len(model.posterior))),
-        np.zeros((most, 3)),
+        np.zeros((most, TERMS + 1)),
         np.zeros((most, peaks), np.int64),
         np.zeros(most, np.int64),
         np.zeros((most, len(by_state)), np.bool_),
@@ -112,16 +91,13 @@ def _fit(
     total = NEVER_ZERO
     for s in range(len(model.posterior)):
         total += space.guess_ratios[s] * model.posterior[s]
-    offset = slope = width = 0.0
     for s in range(len(model.posterior)):
         fits.guess_ratios[row, s] = space.guess_ratios[s] / total
-        chance = fits.guess_ratios[row, s] * model.posterior[s]
-        offset += chance * model.guesses.offsets[s]
-        slope += chance * model.guesses.slopes[s]
-        width += chance * model.guesses.widths[s]
-    fits.mean_guesses[row, 0] = offset
-    fits.mean_guesses[row, 1] = slope
-    fits.mean_guesses[row, 2] = width
+        space.guess_ratios[s] = fits.guess_ratios[row, s] * model.posterior[s]
+    chances = space.guess_ratios
+    for term in range(TERMS):
+        fits.mean_guesses[row, term] = weighted_sum(model.guesses.coefficients[term], chances)
+    fits.mean_guesses[row, TERMS] = weighted_sum(model.guesses.widths, chances)
     _match(keys, space.near[:near], model, fits, row, fits.keys[row])
     for key in fits.keys[row]:
         fits.matched[row] += key > 0
@@ -167,15 +143,18 @@ def _match(keys: U32, near: I64, model: RatioModel, fits: Fits, row: int, matche
     """The best key has the highest weight times Student's density; of equals, the lightest."""
     peaks = model.peaks
     by_form = model.by_form[fits.states[row]]
-    offset, slope, width = fits.mean_guesses[row]
+    mean = fits.mean_guesses[row]
     for i in range(len(matched)):
         matched[i] = 0
     for listed in range(len(near)):
         i = near[listed, 0]
+        curve = 0.0
+        for term in range(TERMS):
+            curve += mean[term] * peaks.terms[i, term]
         best = 0.0
         for key in keys[near[listed, 1] : near[listed, 2]]:
-            error = (peaks.log_masses[i] - log_mass_of(key)) / peaks.tolerances[i]
-            z = (error - offset - slope * peaks.tilts[i]) / width
+            error = (peaks.log_masses[i] - log_mass_of(key)) / peaks.units[i]
+            z = (error - curve) / mean[TERMS]
             claim = by_form[key & TRAIT_MASK] / (DEGREES + z * z) ** 3
             if abs(z) <= MATCH_WIDTHS and claim > best:
                 best = claim
@@ -212,37 +191,3 @@ def count_peptides(forms: Forms, by_form: F32, low: float, high: float) -> int:
             count += 1
             last_start, last_end = start, end
     return count
-
-
-@lean_kernel
-def error_line(peaks: LogPeaks, keys: I64, mean: MeanGuess) -> ErrorLine:
-    """The least-squares line of the matches' errors y on their tilts x; `keys` (K,) is 0 for none.
-
-    With Sxx, Sxy and Syy the sums of products about the means,
-
-        slope = Sxy / Sxx        spread = sqrt((Syy - slope * Sxy) / (n - 2))
-
-    Where the matches are too few or too close for a line, `mean` stands in for it.
-    """
-    n = sum_x = sum_y = sum_xx = sum_xy = sum_yy = 0.0
-    for i, key in enumerate(keys):
-        if key:
-            x = peaks.tilts[i]
-            y = peaks.log_masses[i] - log_mass_of(key)
-            n += 1
-            sum_x += x
-            sum_y += y
-            sum_xx += x * x
-            sum_xy += x * y
-            sum_yy += y * y
-    centre = peaks.log_masses[0] - peaks.tilts[0]
-    if n < _FEWEST_FOR_LINE or sum_xx - sum_x * sum_x / n < _LEAST_SPREAD:
-        middle = peaks.tolerances[len(keys) // 2]
-        return ErrorLine(mean.offset * middle, mean.slope * middle, mean.width * middle, centre)
-    sxx = sum_xx - sum_x * sum_x / n
-    sxy = sum_xy - sum_x * sum_y / n
-    syy = sum_yy - sum_y * sum_y / n
-    slope = sxy / sxx
-    offset = (sum_y - slope * sum_x) / n
-    spread = np.sqrt(max(syy - slope * sxy, 0) / (n - 2))
-    return ErrorLine(offset, slope, spread, centre)

@@ -6,10 +6,12 @@ import numpy as np
 
 from massindex.fingerprint.evidence.calibration.posterior_kernel import LIKELIER_THAN_NOT
 from massindex.fingerprint.evidence.components import ScoredProtein
+from massindex.fingerprint.evidence.fitting import ProteinFit
 from massindex.fingerprint.evidence.preparation import PreparedDigest
 
 _FEWEST_PEAKS = 4  # of a contaminating protein, for it to be tried as the sample
 _FEWEST_BEYOND_AUTOLYSIS = 3  # of those peaks, unless they are half of the list
+_SAME_PROTEIN = 0.6  # the share of a hit's peaks that make it a contaminant, or its like
 _AUTOLYSIS_TOLERANCE = 2e-4  # a calibrated peak this close to an autolysis mass is that peptide
 
 
@@ -31,6 +33,23 @@ def suspects(proteins: Sequence[ScoredProtein], digests: Sequence[PreparedDigest
             elif protein.significant:
                 return set()
     return names.union(*map(_dominant, digests))
+
+
+def contaminants_among(
+    proteins: Sequence[ScoredProtein], digests: Sequence[PreparedDigest]
+) -> frozenset[int]:
+    """The numbers of the significant proteins whose peaks `digests` take for one contaminant's."""
+    significant = (protein for protein in proteins if protein.significant)
+    return frozenset(each.number for each in significant if _is_contaminant(each.best_fit, digests))
+
+
+def _is_contaminant(fit: ProteinFit, digests: Sequence[PreparedDigest]) -> bool:
+    digest = next(each for each in digests if each.measurement is fit.evidence.measurement)
+    by_source = digest.calibrated.source_chances[fit.peaks].sum(axis=0).tolist()
+    return any(
+        source.sequence and peaks > _SAME_PROTEIN * fit.matched
+        for source, peaks in zip(digest.contaminants.sources, by_source, strict=True)
+    )
 
 
 def _dominant(digest: PreparedDigest) -> list[str]:

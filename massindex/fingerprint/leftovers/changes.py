@@ -78,8 +78,9 @@ CHANGES = (
     ),
     # And C is plain cysteine, while c is carbamidomethylated.
     _artefact("carbamidomethyl cysteine", "C2H3NO", COMMON, "C"),
-    _artefact("propionamide cysteine", "C3H5NO", COMMON, "C"),
-    _artefact("propionamide cysteine", "CH2", COMMON, "c"),
+    # A gel's free acrylamide reaches cysteine before any alkylation does.
+    _artefact("propionamide cysteine", "C3H5NO", USUAL, "C"),
+    _artefact("propionamide cysteine", "CH2", USUAL, "c"),
     _artefact("plain cysteine", "C-2H-3N-1O-1", COMMON, "c"),
     _artefact("cyclised cysteine", "H-3N-1", USUAL, "^c"),
     _artefact("cysteic acid", "O3", RARE, "C"),

@@ -38,7 +38,7 @@ class Unmatched(NamedTuple):
 
     measured: F64  # (L,) Da, as they are in the list
     neutral: F64  # (L,) Da, calibrated on the matches
-    spread: float  # the deviation of such a mass, relative to it
+    spreads: F64  # (L,) the deviation of such a mass, relative to it
     matched: Sequence[Peptide]  # each with its peak's calibrated neutral mass
     chemistry: Chemistry  # with the state of cysteine settled
 
@@ -68,7 +68,8 @@ def explain_leftovers(sequence: str, unmatched: Unmatched) -> list[Explained]:
         return []
     groups = list(Protein(sequence, unmatched.chemistry, unmatched.matched).species())
     every = _table_of(groups)
-    fits = [_fit(every, mass, unmatched.spread, _NEARBY) for mass in unmatched.neutral.tolist()]
+    peaks = zip(unmatched.neutral.tolist(), unmatched.spreads.tolist(), strict=True)
+    fits = [_fit(every, mass, spread, _NEARBY) for mass, spread in peaks]
     chances = [fit.chance if fit.chance <= HIGHEST_CHANCE else None for fit in fits]
 
     is_unforeseen = np.array([group.kind in _UNFORESEEN for group in groups])[every.groups]
@@ -80,7 +81,7 @@ def explain_leftovers(sequence: str, unmatched: Unmatched) -> list[Explained]:
         mass = unmatched.neutral.item(peak)
         below = max(round((mass - min(seen)) / CLUSTER_SPACING), _NEARBY[0])
         above = max(round((max(seen) - mass) / CLUSTER_SPACING), _NEARBY[1])
-        chance = _fit(unforeseen, mass, unmatched.spread, (below, above)).chance
+        chance = _fit(unforeseen, mass, unmatched.spreads.item(peak), (below, above)).chance
         chances[peak] = chance if chance <= allowed else None
 
     return [

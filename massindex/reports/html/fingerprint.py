@@ -97,15 +97,14 @@ def _in_full(result: Result, on_plate: bool) -> list[Hit]:
     return leading_hits(result) if on_plate else list(result.hits[:_MOST_IN_FULL])
 
 
-def _drawings(hit: Hit, result: Result, report: Report) -> list[_Drawings]:
+def _drawings(hit: Hit, result: Result) -> list[_Drawings]:
     contaminants = {each.peak for each in result.contaminants}
-    correction = report.plate.correction if report.plate else ()
     drawings = []
     start = 0  # a hit's matches are in the order of its digests
     for digest, peaks in zip(hit.digests, result.spectra, strict=True):
         matches = hit.matches[start : start + digest.k]
         start += digest.k
         spectrum = fingerprint_figures.spectrum(peaks, matches, contaminants)
-        errors = fingerprint_figures.errors(peaks, matches, digest.calibration, correction)
+        errors = fingerprint_figures.errors(peaks, matches, digest.calibration)
         drawings.append(_Drawings(Markup(spectrum), Markup(errors)))
     return drawings

@@ -16,7 +16,6 @@ from massindex.reports.html.svg import (
     ORANGE,
     Axis,
     Plot,
-    Point,
     Size,
     tallest_first,
 )
@@ -36,8 +35,6 @@ _MOST_LABELS = 8
 _PHONE_TYPE = 15  # pixels, as report.css sets it for this figure
 
 _ERROR_MARGIN_SHARE, _ERROR_MARGIN_PPM = 0.15, 2
-_CURVE_POINTS = 12
-_BENT_CURVE_POINTS = 40  # with a plate's correction
 
 _GROUP = 10  # residues between the spaces of a sequence
 
@@ -97,34 +94,25 @@ def spectrum(peaks: Spectrum, matches: Sequence[Match], contaminants: set[float]
     return plot.svg(y_ticks=False)
 
 
-def errors(
-    peaks: Spectrum, matches: Sequence[Match], fit: Calibration | None, correction: Sequence[Point]
-) -> str:
-    """Each match's error, with the fitted calibration. `correction` is the plate's part of it."""
+def errors(peaks: Spectrum, matches: Sequence[Match], fit: Calibration | None) -> str:
+    """Each match's error, with the fitted curve and its spread to either side."""
     masses = _mass_axis(peaks)
-    fitted = _fitted_curve(fit, correction, masses) if fit else []
+    below, fitted, above = (
+        [(mass, error + side * spread) for mass, error, spread in (fit.curve if fit else ())]
+        for side in (-1, 0, 1)
+    )
     points = [(match.peak, match.error_ppm) for match in matches]
-    values = [0.0, *(error for _, error in points + fitted)]
+    values = [0.0, *(error for _, error in points + below + above)]
     low, high = min(values), max(values)
     margin = _ERROR_MARGIN_SHARE * (high - low) + _ERROR_MARGIN_PPM
     up = Axis("error (ppm)", low - margin, high + margin)
     plot = Plot("Mass errors", masses, up, _SPECTRUM_SIZE)
     plot.level(0, GREY, width=0.6)
+    plot.line(below, ORANGE, width=0.6)
+    plot.line(above, ORANGE, width=0.6)
     plot.line(fitted, ORANGE, width=1.5, dashed=True)
     plot.dots(points, BLUE, size=7)
     return plot.svg()
-
-
-def _fitted_curve(fit: Calibration, correction: Sequence[Point], axis: Axis) -> list[Point]:
-    """In ppm by mass: offset + slope * ln(mass / at_mass) + the plate's correction."""
-    count = _BENT_CURVE_POINTS if correction else _CURVE_POINTS
-    masses = np.linspace(max(axis.low, 1), axis.high, count).tolist()
-    knots, knot_errors = zip(*(correction or [(0, 0)]), strict=True)
-    bends = np.interp(masses, knots, knot_errors).tolist()
-    return [
-        (mass, fit.offset_ppm + fit.slope_ppm * math.log(mass / fit.at_mass) + bend)
-        for mass, bend in zip(masses, bends, strict=True)
-    ]
 
 
 def fragments(match: FragmentMatch) -> str:

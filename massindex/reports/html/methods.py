@@ -93,6 +93,8 @@ def fingerprint_methods(report: "Report") -> str:
     settings = report.settings
     masses = f"{_MASSES[settings['masses']]} {_IONS[settings['ion']]} masses"
     within = f", within {settings['tolerance']}" if settings["tolerance"] else ""
+    if settings.get("errors_fitted"):
+        within = ", with a calibration curve and a width of the errors fitted to each sample"
     sentences = [
         _opening("Peptide mass fingerprints", report),
         *_restrictions(report),
@@ -148,8 +150,8 @@ def _evidence_score(report: "Report") -> list[str]:
         sentences.append(f"Peaks matching {_and(own)} were excluded.")
     if corrected := sum(bool(result.recalibration) for result in report.results):
         sentences.append(
-            f"The mass scale of {counted(corrected, 'sample')} was corrected before the search, "
-            "and the E-values allow for every correction that was tried."
+            f"The identification of {counted(corrected, 'sample')} rests on a correction of the mass "
+            "scale. The E-values allow for every calibration that was tried."
         )
     if any(hit.fragments for result in report.results for hit in result.hits):
         sentences.append("Fragment spectra were scored jointly with the fingerprints.")

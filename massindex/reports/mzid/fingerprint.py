@@ -1,12 +1,15 @@
 """Fingerprint results as mzIdentML. As in PSI's own example, each matched peak is a spectrum."""
 
+import math
 import re
 from collections.abc import Iterator
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from massindex.chemistry.masses import IONS
 from massindex.chemistry.modifications import Modification, parse_modifications
 from massindex.chemistry.sites import enzyme_products
+from massindex.chemistry.tolerance import Tolerance
 from massindex.fingerprint.evidence.components import SIGNIFICANCE
 from massindex.fingerprint.results import Hit, Match, Report, Result
 from massindex.reports.mzid.document import Document, hypothesis
@@ -66,6 +69,16 @@ def _occurrence(match: Match, protein: str) -> Occurrence:
     return Occurrence(match.start, match.end, before, after, decoy=False)
 
 
+def _tolerance(settings: dict[str, Any], result: Result) -> str | None:
+    """A fitted calibration may reach beyond the usual tolerance, and the file must hold its matches."""
+    usual = settings["tolerance"]
+    if not settings.get("errors_fitted"):
+        return usual
+    errors = [abs(match.error_ppm) for hit in result.hits for match in hit.matches]
+    steps = math.ceil(max(errors, default=0) / Tolerance.parse(usual).value)
+    return f"{max(steps, 1) * Tolerance.parse(usual).value:g}ppm"
+
+
 class _Sample:
     """Writes the hits of one sample, and the peaks that they match."""
 
@@ -73,7 +86,7 @@ class _Sample:
         settings = result.settings or report.settings
         chemistries = {each["enzyme"]: each for each in (settings, *settings["digests"])}
         digests = [chemistries[spectrum.enzyme] for spectrum in result.spectra]
-        search = SearchProtocol(settings, digests, settings["tolerance"])
+        search = SearchProtocol(settings, digests, _tolerance(settings, result))
         peaks = ((spectrum.enzyme, mass) for spectrum in result.spectra for mass in spectrum.masses)
 
         self._document = document

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from typing import Any
 
 from massindex.errors import counted
 from massindex.fingerprint.results import DigestScore, Hit, Match, Plate, Report, Result
@@ -257,6 +258,12 @@ def _relatives(title: str, accessions: tuple[str, ...]) -> str:
     return _listed(title, names)
 
 
+def _tolerance(settings: dict[str, Any]) -> str:
+    if settings.get("errors_fitted"):
+        return "mass errors fitted"
+    return f"tolerance {settings['tolerance']}" if settings["tolerance"] else ""
+
+
 def _listed(title: str, items: list[str]) -> str:
     text = printable(f"{title}: {', '.join(items)}")
     width = min(terminal_width() or _LINE_WIDTH, _LINE_WIDTH)
@@ -283,6 +290,6 @@ def footer(report: Report) -> str:
             if settings[name]
         ),
         "deuterated" if settings["deuterated"] else "",
-        f"tolerance {settings['tolerance']}" if settings["tolerance"] else "",
+        _tolerance(settings),
     ]
     return _listed("Searched", list(filter(None, parts)))

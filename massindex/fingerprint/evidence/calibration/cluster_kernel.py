@@ -2,9 +2,14 @@
 
 import numpy as np
 
-from massindex.compute.arrays import F32, F64, I64
-from massindex.compute.compiled import kernel
-from massindex.fingerprint.evidence.calibration.error_kernel import Guesses, LogPeaks
+from massindex.compute.arrays import F32, F64, U32
+from massindex.compute.compiled import inline_kernel, kernel
+from massindex.fingerprint.evidence.calibration.error_kernel import (
+    Guesses,
+    LogPeaks,
+    curve_at,
+    terms_of,
+)
 from massindex.index.census import HISTOGRAM_STEP
 from massindex.index.keys import ORIGIN
 
@@ -23,39 +28,43 @@ _PEAKS_PER_LOG = 100  # a product of this many terms stays within a float64, and
 
 
 @kernel
-def blurred_shapes(peaks: LogPeaks, guesses: Guesses, table: F32) -> F32:
-    """(K, S) the shape at each peak, as each guess corrects it and as its width blurs it."""
-    middle_tolerance = peaks.tolerances[len(peaks.tolerances) // 2]
-    rows = np.zeros(len(guesses.widths), np.int64)
-    for limit in _ROW_LIMITS:
-        for s in range(len(rows)):
-            rows[s] += guesses.widths[s] * middle_tolerance > limit
-    return shapes_at_peaks(peaks, guesses, table, rows, START, HISTOGRAM_STEP)
+def blurred_shapes(peaks: LogPeaks, guesses: Guesses, table: F32, least_blur: float) -> F32:
+    """(K, S) the shape at each peak, as each guess corrects it and as its width blurs it.
 
-
-@kernel
-def shapes_at_peaks(
-    peaks: LogPeaks, guesses: Guesses, table: F32, rows: I64, start: float, step: float
-) -> F32:
-    """(K, S) the cluster shape at each peak as each guess corrects it, interpolated linearly.
-
-    Guess s reads row `rows[s]` of `table`, whose bins lie `step` apart from the log-mass `start`.
+    The table is interpolated linearly.
     """
-    offsets, slopes = guesses.offsets, guesses.slopes
-    shapes = np.empty((len(peaks.log_masses), len(offsets)), np.float32)
-    last = np.float32(table.shape[1] - 1.5)  # between the last two bins
+    coefficients, widths = guesses
+    shapes = np.empty((len(peaks.log_masses), len(widths)), np.float32)
+    bins = table.shape[1]
+    flat = table.reshape(-1)
+    last = np.float32(bins - 1.5)  # between the last two bins
+    places = np.empty(len(widths), np.float32)
+    row_starts = np.empty(len(widths), np.uint32)  # unsigned spares the test for a negative index
     for i in range(len(shapes)):
-        measured = np.float32((peaks.log_masses[i] - start) / step)  # in bins
-        tolerance = np.float32(peaks.tolerances[i] / step)
-        tilt = np.float32(peaks.tilts[i])
-        for s in range(len(offsets)):
-            corrected = measured - tolerance * (offsets[s] + slopes[s] * tilt)
-            place = min(max(corrected, np.float32(0)), last)
-            row = np.uint32(rows[s])  # unsigned, which spares the test for a negative index
-            column = np.uint32(place)
-            below, above = table[row, column], table[row, column + np.uint32(1)]
-            shapes[i, s] = below + (place - np.float32(column)) * (above - below)
+        if i == 0 or peaks.units[i] != peaks.units[i - 1]:
+            _find_rows(widths, peaks.units[i], least_blur, bins, row_starts)
+        measured = np.float32((peaks.log_masses[i] - START) / HISTOGRAM_STEP)  # in bins
+        unit = np.float32(peaks.units[i] / HISTOGRAM_STEP)
+        terms = terms_of(peaks, i)
+        for s in range(len(widths)):
+            corrected = measured - unit * curve_at(terms, coefficients, s)
+            places[s] = min(max(corrected, np.float32(0)), last)
+        for s in range(len(widths)):
+            column = np.uint32(places[s])
+            below = flat[row_starts[s] + column]
+            above = flat[row_starts[s] + column + np.uint32(1)]
+            shapes[i, s] = below + (places[s] - np.float32(column)) * (above - below)
     return shapes
+
+
+@inline_kernel
+def _find_rows(widths: F32, unit: float, least_blur: float, bins: int, row_starts: U32) -> None:
+    """Where, in the flattened table, the row for each width starts."""
+    row_starts[:] = 0
+    for limit in _ROW_LIMITS:
+        widest = np.float32(limit / unit if limit >= least_blur else 0)
+        for s in range(len(widths)):
+            row_starts[s] += np.uint32(bins) if widths[s] > widest else np.uint32(0)
 
 
 @kernel

@@ -14,14 +14,12 @@ from massindex.fingerprint.evidence.calibration.cluster_kernel import (
     BLURS,
     FIRST_BIN,
     HEAVIEST,
-    START,
     STOP_BIN,
 )
 from massindex.index.census import HISTOGRAM_STEP
 from massindex.index.index import Index
 from massindex.index.keys import ORIGIN
 
-_ROUGH_ROW = 1  # 45 ppm
 _BLUR_DEVIATIONS = 3  # at which a blur's bell is cut off
 
 _NEARBY = 1001  # bins: 3% of the mass
@@ -42,14 +40,6 @@ def shapes(index: Index) -> F32:
     if "shapes" not in index.memo:
         index.memo["shapes"] = _shape_table(index)
     return index.memo["shapes"]
-
-
-def shapes_at(index: Index, log_masses: F64) -> F32:
-    """Under the blur of a list that has only been calibrated on the clusters themselves."""
-    row = shapes(index)[_ROUGH_ROW]
-    return row[
-        np.rint((log_masses - START) / HISTOGRAM_STEP).astype(np.int64).clip(0, len(row) - 1)
-    ]
 
 
 def _shape_table(index: Index) -> F32:

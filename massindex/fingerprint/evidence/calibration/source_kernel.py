@@ -19,6 +19,7 @@ from massindex.fingerprint.evidence.calibration.error_kernel import (
     Guesses,
     LogPeaks,
     add_error_density,
+    terms_of,
 )
 from massindex.fingerprint.evidence.contaminants.sources import ContaminantLines, ContaminantTable
 
@@ -101,9 +102,9 @@ def _sightings(
                 at += 1
             if at == len(sightings):
                 sightings.append(_Sighting(i, source, np.zeros(len(guesses.widths), np.float32)))
-            error = (log_mass - lines.log_masses[line]) / tolerance
-            rate = lines.rates[line] / tolerance
-            add_error_density(sightings[at].excess, guesses, error, peaks.tilts[i], rate)
+            error = (log_mass - lines.log_masses[line]) / peaks.units[i]
+            rate = lines.rates[line] / peaks.units[i]
+            add_error_density(sightings[at].excess, guesses, terms_of(peaks, i), error, rate)
     for peak, _, excess in sightings:  # so far each holds the source's own rate
         for s in range(len(excess)):
             excess[s] /= background[peak, s]

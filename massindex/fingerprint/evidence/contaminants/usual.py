@@ -70,15 +70,18 @@ _STANDARDS_PRIOR = 0.1
 _STANDARD_RATE = 0.3
 
 
+def bundled_proteins(file_name: str) -> list[SequenceRecord]:
+    with Stream(DATA / file_name, limits.MAX_PEAK_FILE_BYTES) as stream:
+        return list(read_fasta(stream, Counter()))
+
+
 @functools.lru_cache(maxsize=32)
 def usual_sources(chemistry: Chemistry, cations: bool) -> tuple[ContaminantSource, ...]:
     """Of the proteases, only those that the chemistry's enzyme names."""
-    with Stream(DATA / "contaminants.fasta", limits.MAX_PEAK_FILE_BYTES) as stream:
-        records = list(read_fasta(stream, Counter()))
     sources = [_standards_source(chemistry.masses)]
     if cations:
         sources.append(_matrix_source(chemistry.masses))
-    for record in records:
+    for record in bundled_proteins("contaminants.fasta"):
         enzymes = _PROTEASES.get(record.label.accession)
         if enzymes is None:
             sources.append(protein_source(record, chemistry, _KERATIN_PRIOR))

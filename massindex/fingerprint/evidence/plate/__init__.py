@@ -1,4 +1,4 @@
-"""What the spots of a plate teach about each other.
+"""What the spots of a plate have in common.
 
-`study` draws two `lessons` from them: the `recurring` masses, and the instrument's error `curve`.
+`study` finds the `recurring` masses and the shared error `curve`. Together they are a `prior`.
 """

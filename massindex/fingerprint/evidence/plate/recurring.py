@@ -8,7 +8,7 @@ import numpy as np
 from massindex.compute.arrays import F64, I64
 from massindex.fingerprint.evidence.calibration.posterior_kernel import CalibratedPeaks
 
-_SAME_MASS = 0.125  # of the tolerance, between calibrated spots
+_SAME_MASS = 0.125  # units, between calibrated spots
 # A mass recurs when it is in this share of the spots, and in at least this many.
 _SHARE_OF_SPOTS = 0.2
 _FEWEST_SPOTS = 6
@@ -71,10 +71,10 @@ def recurring_masses(spots: Sequence[CalibratedPeaks]) -> RecurringMasses:
 def _pooled(spots: Sequence[CalibratedPeaks]) -> _PooledPeaks:
     clean = np.concatenate([spot.clean for spot in spots])
     log_masses = np.concatenate([spot.corrected for spot in spots])
-    tolerances = np.concatenate([spot.peaks.tolerances for spot in spots])
+    units = np.concatenate([spot.peaks.units for spot in spots])
     owners = np.repeat(np.arange(len(spots)), [len(spot.peaks.log_masses) for spot in spots])
     kept = np.flatnonzero(clean)[np.argsort(log_masses[clean], kind="stable")]
-    return _PooledPeaks(log_masses[kept], _SAME_MASS * tolerances[kept], owners[kept])
+    return _PooledPeaks(log_masses[kept], _SAME_MASS * units[kept], owners[kept])
 
 
 def _spots_needed(masses: F64, spots: int) -> F64:

@@ -1,93 +1,109 @@
 """Search a plate once in brief, to learn what its spots have in common."""
 
+import functools
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from massindex.compute.threads import parallel_map
+from massindex.fingerprint.evidence.calibration.instruments import hypotheses
 from massindex.fingerprint.evidence.components import ComponentFinder
 from massindex.fingerprint.evidence.contaminants.sources import ContaminantSet, ContaminantSource
-from massindex.fingerprint.evidence.fitting import ProteinFit
-from massindex.fingerprint.evidence.plate.curve import SpotErrors, error_curve
-from massindex.fingerprint.evidence.plate.lessons import RECURRING, Lessons
+from massindex.fingerprint.evidence.correction import of_plate, rests_on_correction
+from massindex.fingerprint.evidence.plate.curve import IdentifiedSpot, plate_calibration
+from massindex.fingerprint.evidence.plate.prior import NO_PLATE, RECURRING, PlatePrior
 from massindex.fingerprint.evidence.plate.recurring import recurring_masses
-from massindex.fingerprint.evidence.preparation import PreparedDigest, Preparer, log_peaks
+from massindex.fingerprint.evidence.preparation import PreparedDigest, Preparer
 from massindex.fingerprint.evidence.ratio.stage_one import Shortlist
-from massindex.fingerprint.evidence.rescue.tries import corrected, likely_errors, may_rescue
-from massindex.fingerprint.mass_error import NO_ERROR
+from massindex.fingerprint.evidence.tries import plan_tries
 from massindex.fingerprint.measurement import Measurement
 from massindex.fingerprint.scorer import Scope
-from massindex.index.keys import logs_of
 from massindex.spectra.peaklist import PeakList
 
 FEWEST_SPOTS = 12  # searched together, to be taken for one run
-_CURVE_SPOTS = 64  # those with the most peaks are searched first, to learn the curve from
+_FIRST_SPOTS = 48  # those with the most peaks are searched first, to learn the calibration from
+_WORTH_A_LOOK = 0.02  # the weight of a try, in that first search
 # From this many recurring masses, they are searched as a list of their own, for so many hits.
 _FEWEST_TO_SEARCH = 4
 _TOP = 10
-
-_ERROR_SPOTS = 12  # about so many, from the longer half of the lists, show the plate's error
-_MOST_ERRORS = 4
-_FAINTEST_CHANCE = 1e-6  # spots are not as independent as their summed evidence takes them to be
-# An error is the plate's if it identifies this many spots, so that no spot vouches for itself.
-_PROOF = 3
-_BEYOND_DOUBT = 0.999  # or if it has this chance before any search
+_LOG_TELLING_ODDS = np.log(20)  # for a spot to show the state of its cysteines
 
 
-def is_plate(samples: Sequence[Sequence[Measurement]]) -> bool:
-    """Whether there are enough samples, each a single digest and all of one chemistry."""
-    return len(samples) >= FEWEST_SPOTS and all(
-        len(digests) == 1 and digests[0].view is samples[0][0].view for digests in samples
-    )
+class _FirstLook(NamedTuple):
+    spot: IdentifiedSpot
+    shortlist: Shortlist
+    is_corrected: bool  # whether the identification rests on a correction
+    log_odds_alkylated: float  # by its protein's matches; 0 where cysteine is not open
 
 
-def study(spots: Sequence[Measurement], preparer: Preparer, scope: Scope, threads: int) -> Lessons:
-    """Under each likely error of the mass scale in turn, until one identifies some spots."""
-    if not may_rescue(spots[0]):
-        return _lessons(spots, preparer, scope, threads)
-    longest = sorted(spots, key=lambda spot: -len(spot.peaks))
-    sample = longest[: len(spots) // 2 : max(len(spots) // 2 // _ERROR_SPOTS, 1)]
-    likely = likely_errors(
-        parallel_map(preparer.prepare, sample, threads), preparer.prepare, threads
-    )
-    as_measured = None
-    for each in likely[:_MOST_ERRORS]:
-        if each.weight < _FAINTEST_CHANCE:
-            break
-        lessons = _lessons(corrected(spots, each.error), preparer, scope, threads)
-        if len(lessons.shortlists) >= _PROOF or each.weight >= _BEYOND_DOUBT:
-            return replace(lessons, error=each.error)
-        if each.error == NO_ERROR:
-            as_measured = lessons
-    return as_measured or _lessons(spots, preparer, scope, threads)
+def plates_among(samples: Sequence[Sequence[Measurement]]) -> dict[str, list[Measurement]]:
+    """By the instrument that they state, where there are enough single digests of one chemistry."""
+    if not all(len(digests) == 1 and digests[0].view is samples[0][0].view for digests in samples):
+        return {}
+    by_instrument = defaultdict(list)
+    for (spot,) in samples:
+        by_instrument[spot.peaks.instrument].append(spot)
+    return {name: spots for name, spots in by_instrument.items() if len(spots) >= FEWEST_SPOTS}
 
 
-def _lessons(
+def study(
     spots: Sequence[Measurement], preparer: Preparer, scope: Scope, threads: int
-) -> Lessons:
-    prepared = parallel_map(preparer.prepare, spots, threads)
-    recurring = None
-    recurring_finder = ComponentFinder(scope, threads)
-    if preparer.expects_usual:
-        recurring = _recurring_source(prepared, recurring_finder)
+) -> PlatePrior:
+    """The richest spots are searched alone, and the next under the calibration that those show."""
+    richest = sorted(spots, key=lambda spot: -len(spot.peaks))
+    prior = NO_PLATE
+    looks: dict[PeakList, _FirstLook] = {}
+    for some in (richest[:FEWEST_SPOTS], richest[FEWEST_SPOTS:_FIRST_SPOTS]):
+        look_at = functools.partial(_first_look, prior=prior, preparer=preparer, scope=scope)
+        found = zip(some, parallel_map(look_at, some, threads), strict=True)
+        looks |= {spot.peaks: look for spot, look in found if look}
+        prior = _prior_from(looks, is_bounded=spots[0].tolerance is not None)
+    if not preparer.expects_usual:
+        return prior
 
-    def first_look(spot: PreparedDigest) -> tuple[SpotErrors, Shortlist] | None:
-        finder = ComponentFinder(scope, threads=1)
-        best = finder.best([preparer.prepare(spot.measurement, Lessons(recurring))])
-        if best is None or not best.significant or finder.shortlist is None:
-            return None
-        return _match_errors(best.fits[0]), finder.shortlist
+    def likeliest(spot: Measurement) -> PreparedDigest:
+        tries = plan_tries([spot], prior.hypotheses or hypotheses(spot), preparer.prepare)
+        return tries[0].digests[0]
 
-    richest = sorted(prepared, key=lambda spot: -np.count_nonzero(spot.odds))[:_CURVE_SPOTS]
-    looks = zip(richest, parallel_map(first_look, richest, threads), strict=True)
-    identified = {spot.measurement.peaks: look for spot, look in looks if look}
-    curve = error_curve([errors for errors, _ in identified.values()])
+    finder = ComponentFinder(scope, threads)
+    recurring = _recurring_source(parallel_map(likeliest, spots, threads), finder)
+    return replace(prior, recurring=recurring, left_out=finder.left_out)
 
-    if curve and recurring:  # the spots' peaks will be corrected, so these must be too
-        recurring = replace(recurring, masses=np.exp(curve.correct(np.log(recurring.masses))))
-    shortlists = {spot: listed for spot, (_, listed) in identified.items()}
-    return Lessons(recurring, curve, shortlists, recurring_finder.left_out)
+
+def _first_look(
+    spot: Measurement, prior: PlatePrior, preparer: Preparer, scope: Scope
+) -> _FirstLook | None:
+    for tried in plan_tries([spot], prior.hypotheses or hypotheses(spot), preparer.prepare):
+        if tried.weight < _WORTH_A_LOOK:
+            break
+        finder = ComponentFinder(scope, threads=1, weight=tried.weight)
+        best = finder.best(tried.digests)
+        if best and best.significant and finder.shortlist:
+            found = IdentifiedSpot(best.fits[0].errors(), tried.model, tried.instrument)
+            is_corrected = rests_on_correction(best, tried.digests)
+            by_state = best.fits[0].by_state
+            return _FirstLook(found, finder.shortlist, is_corrected, by_state[-1] - by_state[0])
+    return None
+
+
+def _prior_from(looks: dict[PeakList, _FirstLook], is_bounded: bool) -> PlatePrior:
+    calibration = plate_calibration([look.spot for look in looks.values()], is_bounded)
+    is_far_off = 2 * sum(look.is_corrected for look in looks.values()) >= len(looks)
+    return PlatePrior(
+        calibration=calibration,
+        recalibration=of_plate(calibration).stated() if calibration and is_far_off else None,
+        alkylated=_share_alkylated([look.log_odds_alkylated for look in looks.values()]),
+        shortlists={peaks: look.shortlist for peaks, look in looks.items()},
+    )
+
+
+def _share_alkylated(log_odds: list[float]) -> float:
+    """Among the spots that show it, with one more of each kind so that a few claim little."""
+    telling = [each for each in log_odds if abs(each) > _LOG_TELLING_ODDS]
+    return (sum(each > 0 for each in telling) + 1) / (len(telling) + 2)
 
 
 def _recurring_source(
@@ -97,10 +113,9 @@ def _recurring_source(
     masses, shares = recurring_masses([spot.calibrated for spot in spots])
     if len(masses) >= _FEWEST_TO_SEARCH:
         any_spot = spots[0].measurement
-        together = replace(
-            any_spot, peaks=PeakList(masses + any_spot.ion_shift), error=NO_ERROR, assigned=()
-        )
-        digest = PreparedDigest.of(together, log_peaks(together), ContaminantSet([]))
+        together = replace(any_spot, peaks=PeakList(masses + any_spot.ion_shift), assigned=())
+        usual = hypotheses(together)[0].model  # the masses have been calibrated
+        digest = PreparedDigest.of(together, usual, ContaminantSet([]))
         identified = [each for each in finder.components([digest], _TOP) if each.significant]
         explained = [peak for protein in identified for peak in protein.fits[0].peaks]
         masses = np.delete(masses, explained)
@@ -108,9 +123,3 @@ def _recurring_source(
     if not len(masses):
         return None
     return ContaminantSource(RECURRING, prior=None, masses=masses, rates=shares)
-
-
-def _match_errors(fit: ProteinFit) -> SpotErrors:
-    matched = fit.keys > 0
-    measured = fit.evidence.model.peaks.log_masses[matched]
-    return SpotErrors(measured, errors=measured - logs_of(fit.keys[matched]))

@@ -5,7 +5,7 @@ import numpy as np
 from massindex.compute.arrays import I64, Records
 from massindex.compute.compiled import kernel
 from massindex.compute.memory import CACHE_LINE, array_at, prefetch
-from massindex.fingerprint.evidence.calibration.prior_kernel import new_guesses
+from massindex.fingerprint.evidence.calibration.error_kernel import TERMS, new_guesses
 from massindex.fingerprint.evidence.ratio.stage_two_kernel import ProteinKeys, RatioModel
 
 _KEY_BYTES = 4
@@ -61,8 +61,8 @@ def thinned(model: RatioModel, count: int) -> RatioModel:
         while reached < (at + 0.5) / count * total:
             s += 1
             reached += np.sqrt(model.posterior[s])
-        guesses.offsets[at] = model.guesses.offsets[s]
-        guesses.slopes[at] = model.guesses.slopes[s]
+        for term in range(TERMS):
+            guesses.coefficients[term, at] = model.guesses.coefficients[term, s]
         guesses.widths[at] = model.guesses.widths[s]
         weights[at] = np.sqrt(model.posterior[s])
         kept_total += weights[at]
@@ -70,7 +70,18 @@ def thinned(model: RatioModel, count: int) -> RatioModel:
             surprise[i, at] = model.surprise[i, s]
     for at in range(count):
         weights[at] /= kept_total
-    peaks, ends_group, low, high, _, _, _, shares, by_form, by_band = model
+    peaks, ends_group, low, high, widths, _, _, _, shares, by_form, states, by_band = model
     return RatioModel(
-        peaks, ends_group, low, high, guesses, weights, surprise, shares, by_form, by_band
+        peaks,
+        ends_group,
+        low,
+        high,
+        widths,
+        guesses,
+        weights,
+        surprise,
+        shares,
+        by_form,
+        states,
+        by_band,
     )

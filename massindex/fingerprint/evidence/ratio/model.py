@@ -11,6 +11,7 @@ import numpy as np
 from massindex.chemistry import detectability, traits
 from massindex.compute.arrays import F32, F64, I64
 from massindex.fingerprint.evidence.calibration.posterior_kernel import CalibratedPeaks
+from massindex.fingerprint.evidence.ratio.finalists_kernel import thinned
 from massindex.fingerprint.evidence.ratio.model_kernel import ratio_model
 from massindex.fingerprint.evidence.ratio.stage_two_kernel import RatioModel
 from massindex.fingerprint.measurement import Measurement
@@ -21,6 +22,9 @@ from massindex.index.derive import View
 CYSTEINE_STATES = ("plain", "carbamidomethyl")
 _LEFT_OUT_BY_STATE = (traits.CYSTEINE_ALKYLATED, traits.CYSTEINE_PLAIN)
 
+_ONE_STATE = np.ones(1)
+
+FEW_GUESSES = 64
 _TINY_COUNT = 1e-9  # of each kind of form, so that an index with none divides by no zero
 
 
@@ -42,15 +46,28 @@ class DigestEvidence:
     odds: F64  # (K,) w, each one's claim to be the protein's
     weights: FormWeights
     model: RatioModel
+    rough_model: RatioModel  # with a few of the guesses, and the mean of the states of cysteine
 
     @classmethod
     def of(
-        cls, measurement: Measurement, calibrated: CalibratedPeaks, all_odds: F64
+        cls,
+        measurement: Measurement,
+        calibrated: CalibratedPeaks,
+        all_odds: F64,
+        alkylated: float = 0.5,
     ) -> "DigestEvidence":
-        """`all_odds` has a claim for every peak of the list; 0 leaves the peak out."""
+        """`all_odds` has a claim for every peak of the list; 0 leaves the peak out.
+
+        `alkylated` is the chance that cysteine is, where the chemistry leaves that open.
+        """
         weights = _form_weights(measurement.view)
-        used, odds, model = ratio_model(calibrated, all_odds, weights.by_form, weights.by_band)
-        return cls(measurement, used, odds, weights, model)
+        states = np.array([1 - alkylated, alkylated]) if len(weights.by_form) > 1 else _ONE_STATE
+        used, odds, model = ratio_model(
+            calibrated, all_odds, weights.by_form, states, weights.by_band
+        )
+        either = model._replace(by_form=weights.mean_by_form[None], state_chances=_ONE_STATE)
+        rough = thinned(either, FEW_GUESSES)
+        return cls(measurement, used, odds, weights, model, rough)
 
 
 def _form_weights(view: View) -> FormWeights:

@@ -5,7 +5,7 @@ import numpy as np
 from massindex.compute.arrays import F32, F64, I64
 from massindex.compute.compiled import kernel
 from massindex.fingerprint.evidence.calibration.density_kernel import log_range, smooth_density
-from massindex.fingerprint.evidence.calibration.error_kernel import LogPeaks
+from massindex.fingerprint.evidence.calibration.error_kernel import TERMS, LogPeaks
 from massindex.fingerprint.evidence.calibration.posterior_kernel import CalibratedPeaks
 from massindex.fingerprint.evidence.ratio.stage_two_kernel import RatioModel, Shares, group_ends
 
@@ -26,8 +26,24 @@ def taken(values: F64, places: I64) -> F64:
 
 
 @kernel
+def peaks_at(peaks: LogPeaks, places: I64) -> LogPeaks:
+    terms = np.empty((len(places), TERMS))
+    for i in range(len(places)):
+        for term in range(TERMS):
+            terms[i, term] = peaks.terms[places[i], term]
+    return LogPeaks(
+        taken(peaks.log_masses, places),
+        taken(peaks.expected, places),
+        taken(peaks.tolerances, places),
+        taken(peaks.units, places),
+        terms,
+        taken(peaks.slips, places),
+    )
+
+
+@kernel
 def ratio_model(
-    calibrated: CalibratedPeaks, all_odds: F64, by_form: F32, by_band: F32
+    calibrated: CalibratedPeaks, all_odds: F64, by_form: F32, state_chances: F64, by_band: F32
 ) -> tuple[I64, F64, RatioModel]:
     """The places of the peaks whose odds are not 0; those odds; and the model of those peaks."""
     used = np.empty(len(all_odds), np.int64)
@@ -37,15 +53,12 @@ def ratio_model(
         count += all_odds[i] != 0
     used = used[:count]
     odds = taken(all_odds, used)
-    whole = calibrated.peaks
-    peaks = LogPeaks(
-        taken(whole.log_masses, used), taken(whole.tolerances, used), taken(whole.tilts, used)
-    )
-    low, high = log_range(whole.log_masses)
+    peaks = peaks_at(calibrated.peaks, used)
+    low, high = log_range(calibrated.peaks.log_masses)
     density = smooth_density(peaks.log_masses, low, high)
     surprise = np.empty((count, len(calibrated.posterior)), np.float32)
     for i in range(count):
-        smooth = np.float32(odds[i] / (density[i] * peaks.tolerances[i]))
+        smooth = np.float32(odds[i] / (density[i] * peaks.units[i]))
         shapes = calibrated.shapes[used[i]]
         for s in range(len(shapes)):
             surprise[i, s] = smooth / shapes[s]
@@ -54,11 +67,13 @@ def ratio_model(
         group_ends(peaks.log_masses, peaks.tolerances),
         low,
         high,
+        calibrated.widths,
         calibrated.guesses,
         calibrated.posterior,
         surprise,
         _shares(odds),
         by_form,
+        state_chances,
         by_band,
     )
     return used, odds, model

@@ -66,18 +66,24 @@ def _sampled_level(scores: F32, count: int) -> float:
 
 @kernel
 def _above(scores: F32, level: float) -> I64:
-    threshold = np.float32(level)
     places = np.empty(len(scores), np.int64)  # of which few pages are ever touched
+    return places[: _fill_above(scores, np.float32(level), places)].copy()
+
+
+@lean_kernel
+def _fill_above(scores: F32, threshold: np.float32, places: I64) -> int:
+    """Returns how many. A whole stride's test vectorises, with unsigned places and an int32 count."""
     count = 0
     for first in range(0, len(scores), _STRIDE):
-        some = scores[first : first + _STRIDE]
-        passing = 0
-        for i in range(len(some)):
-            passing += some[i] > threshold
-        for i in range(len(some) if passing else 0):
-            places[count] = first + i
-            count += some[i] > threshold
-    return places[:count].copy()
+        stop = min(first + _STRIDE, len(scores))
+        passing = np.int32(stop - first < _STRIDE)
+        if not passing:
+            for i in range(_STRIDE):
+                passing = np.int32(passing + np.int32(scores[np.uint64(first + i)] > threshold))
+        for place in range(first, stop if passing else first):
+            places[np.uint64(count)] = place
+            count += scores[np.uint64(place)] > threshold
+    return count
 
 
 @lean_kernel

@@ -2,7 +2,8 @@
 
     rough = max over beliefs of (sum over matches of ln(1 + u * gain)) - chance * sum of u in range
 
-It is the ratio for peptides of weight u that each show with one fixed chance. In place of all the
+It is the ratio for peptides of weight u that each show with one fixed chance. A protein with far
+fewer matches than that chance gives is judged at a lower one, as in stage two. In place of all the
 guesses at the calibration it has two beliefs: that the errors lie around their posterior mean, and
 that there are hardly any.
 """
@@ -27,7 +28,7 @@ from massindex.index.index import Index
 from massindex.index.keys import ORIGIN, STEP, TRAIT_BITS
 from massindex.index.span import Span
 
-SHORTLIST = 300  # proteins that go on to stage two, besides those that --top adds
+SHORTLIST = 150  # proteins that go on to stage two, besides those that --top adds
 
 # The log-masses halfway between those at which an index stores its proteins' yields.
 _YIELD_EDGES = ORIGIN + (census.YIELD_EDGES >> TRAIT_BITS) * STEP

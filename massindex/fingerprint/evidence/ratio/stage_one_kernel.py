@@ -12,7 +12,8 @@ import numpy as np
 from massindex.compute.arrays import F32, I32, I64, U16, U32, Record, Records
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel
 from massindex.compute.memory import CACHE_LINE, array_at, prefetch
-from massindex.fingerprint.evidence.ratio.windows_kernel import BELIEFS, PROFILE, PeakWindows
+from massindex.fingerprint.evidence.ratio.model_kernel import CHANCE_SPREAD, USUAL_CHANCE
+from massindex.fingerprint.evidence.ratio.windows_kernel import PROFILE, ROUGH_CHANCE, PeakWindows
 from massindex.fingerprint.key_kernel import TRAIT_MASK
 from massindex.index.keys import TRAIT_BITS
 
@@ -20,11 +21,17 @@ _OWNER_BITS = 16
 _FRACTION_BITS = np.uint64(32)  # of a fixed-point scale, which spares a division for each entry
 _KEYS_PER_LINE = CACHE_LINE // 4
 
-# A float32's bits, less those of 1.0, rise almost as its logarithm does. Gains are summed in those
-# bits, less the lowest, so that an int32 holds any protein's sum.
+# A float32's bits, less those of 1.0, rise almost as its logarithm does. Gains are summed in the
+# higher of those bits, so that an int32 holds any protein's sum and, below it, its count of matches.
 _BITS_OF_ONE = np.int32(0x3F800000)
-_DROPPED_BITS = np.int32(12)
-_NATS_PER_POINT = np.log(2) / 2**11
+_NATS_PER_BIT_STEP = np.float32(np.log(2) / 2**23)
+_DROPPED_BITS = np.int32(16)
+_COUNT_BITS = np.int32(10)  # a higher count spills into the sum, where it is worth 0.005 nats
+_NATS_PER_POINT = _NATS_PER_BIT_STEP * np.float32(2**16)
+_MATCH = np.float32(2)  # the ratio from which a peak is likelier the peptide's than not
+
+_LOG_TO_USUAL = np.float32(np.log(USUAL_CHANCE / ROUGH_CHANCE))
+_PRIOR_CURVATURE = np.float32(0.5 / CHANCE_SPREAD**2)
 
 
 class RoughTerms(NamedTuple):
@@ -38,7 +45,8 @@ class RoughTerms(NamedTuple):
 @kernel
 def add_rough_ratios(blocks: Records, terms: RoughTerms, first: int, log_ratios: F32) -> None:
     """`log_ratios` are of the proteins from number `first` on. A block may reach beyond them."""
-    sums = np.zeros((BELIEFS, 1 << _OWNER_BITS), np.int32)  # room for any owner, even a damaged one
+    beliefs = len(terms.windows.firsts)
+    sums = np.zeros((beliefs, 1 << _OWNER_BITS), np.int32)  # room for any owner, even a damaged one
     starts = np.empty(terms.windows.firsts.size, np.int64)
     stops = np.empty(len(starts), np.int64)
     for b in range(len(blocks)):
@@ -73,7 +81,7 @@ def _credit(keys: U32, owners: U16, terms: RoughTerms, extents: tuple[I64, I64],
     peaks = windows.firsts.shape[1]
     for i in range(peaks):
         ahead = starts[min(i + 1, peaks - 1)]
-        for belief in range(BELIEFS):
+        for belief in range(len(sums)):
             own = slice(starts[belief * peaks + i], stops[belief * peaks + i])
             codes = windows.firsts[belief, i], windows.stops[belief, i]
             window = _Window(keys[own], owners[own], codes, windows.gains[belief, i])
@@ -106,7 +114,8 @@ def _add_window(window: _Window, by_form: F32, sums: I32, ahead: int) -> None:
                 # The mask keeps even a damaged index's keys inside the profile.
                 step = (key - first_key) * steps_per_key >> _FRACTION_BITS & np.uint64(PROFILE - 1)
                 ratio = np.float32(1) + by_form[key & np.uint64(TRAIT_MASK)] * gains[step]
-                sums[owner] += (np.float32(ratio).view(np.int32) - _BITS_OF_ONE) >> _DROPPED_BITS
+                points = (np.float32(ratio).view(np.int32) - _BITS_OF_ONE) >> _DROPPED_BITS
+                sums[owner] += (points << _COUNT_BITS) + (ratio >= _MATCH)
             previous = entry
 
 
@@ -120,11 +129,29 @@ def _charge(block: Record, terms: RoughTerms, sums: I32, first: int, log_ratios:
     below = yields[terms.low_row * proteins + start :]
     above = yields[terms.high_row * proteins + start :]
     drifted = sums[0, start:stop]
-    exact = sums[1, start:stop]
+    exact = sums[-1, start:stop]  # the same again, where there is one belief
     own = log_ratios[block["first"] + start - first :]
     for p in range(len(drifted)):
         expected = np.float32(terms.cost) * (np.float32(above[p]) - np.float32(below[p]))
-        own[p] += np.float32(max(drifted[p], exact[p])) * np.float32(_NATS_PER_POINT) - expected
-    for belief in range(BELIEFS):
+        best = np.int32(max(drifted[p], exact[p]))
+        points = np.int32(best >> _COUNT_BITS)
+        matches = np.float32(np.int32(best - (points << _COUNT_BITS)))
+        own[p] += np.float32(points) * _NATS_PER_POINT - _cost(expected, matches)
+    for belief in range(len(sums)):
         for p in range(proteins):
             sums[belief, p] = 0
+
+
+@inline_kernel
+def _cost(expected: np.float32, matches: np.float32) -> np.float32:
+    """Of the peptides that did not show: the `expected` matches, or less at a lower chance of each.
+
+    At the chance that would give just these `matches`, each loses ln(expected / matches) of its
+    gain, and the prior of that chance is paid. A large protein in a short list, or one with many
+    modified forms, is judged so.
+    """
+    bits_apart = np.float32(expected).view(np.int32) - np.float32(matches).view(np.int32)
+    log_shortfall = np.float32(max(np.int32(bits_apart), np.int32(0))) * _NATS_PER_BIT_STEP
+    unusual = log_shortfall + _LOG_TO_USUAL
+    lowered = matches + matches * log_shortfall + _PRIOR_CURVATURE * unusual * unusual
+    return np.float32(lowered if lowered < expected else expected)

@@ -9,13 +9,12 @@ import numpy as np
 
 from massindex.compute.arrays import F32, F64, I64
 from massindex.fingerprint.evidence.ratio import stage_two_kernel
-from massindex.fingerprint.evidence.ratio.finalists_kernel import gather_keys, thinned
+from massindex.fingerprint.evidence.ratio.finalists_kernel import gather_keys
 from massindex.fingerprint.evidence.ratio.model import DigestEvidence
 from massindex.fingerprint.evidence.ratio.selection_kernel import KEPT_PER_HIT, highest
 from massindex.fingerprint.evidence.ratio.stage_two_kernel import ProteinKeys
 from massindex.index.addresses import block_addresses
 
-FEW_GUESSES = 64
 FINALISTS = 30  # proteins that are scored with all the guesses, besides those that --top adds
 _TIE_BREAK = 0.01  # nats, at most
 
@@ -47,22 +46,29 @@ def choose_finalists(
 ) -> Finalists:
     """The best of the proteins of ascending `numbers`, when `top` hits are wanted."""
     keys = gather(evidence, numbers)
-    quick = np.zeros(len(numbers), np.float32)
-    for which, each in evidence.items():
-        rough = thinned(each.model._replace(by_form=each.weights.mean_by_form[None]), FEW_GUESSES)
-        quick += stage_two_kernel.log_ratios(keys[which], rough).totals
+    quick = rough_log_ratios(evidence, keys)
     if other:
         quick = other.joined(quick).astype(np.float32)
     kept, _ = highest(quick, FINALISTS + KEPT_PER_HIT * top)
-    finalists = _scored(evidence, numbers[kept], {which: keys[which].take(kept) for which in keys})
+    finalists = score_keys(
+        evidence, numbers[kept], {which: keys[which].take(kept) for which in keys}
+    )
     if other:
         return finalists._replace(log_ratios=other.joined(finalists.log_ratios, kept))
     return finalists
 
 
+def rough_log_ratios(evidence: dict[int, DigestEvidence], keys: dict[int, ProteinKeys]) -> F32:
+    by_digest = (
+        stage_two_kernel.log_ratios(keys[which], each.rough_model).totals
+        for which, each in evidence.items()
+    )
+    return np.asarray(sum(by_digest), np.float32)
+
+
 def score_all(evidence: dict[int, DigestEvidence], numbers: I64) -> Finalists:
     """Every protein of ascending `numbers`, with no shortcut."""
-    return _scored(evidence, numbers, gather(evidence, numbers))
+    return score_keys(evidence, numbers, gather(evidence, numbers))
 
 
 def gather(evidence: dict[int, DigestEvidence], numbers: I64) -> dict[int, ProteinKeys]:
@@ -72,7 +78,7 @@ def gather(evidence: dict[int, DigestEvidence], numbers: I64) -> dict[int, Prote
     }
 
 
-def _scored(
+def score_keys(
     evidence: dict[int, DigestEvidence], numbers: I64, keys: dict[int, ProteinKeys]
 ) -> Finalists:
     """Digests are independent, so their ratios multiply."""

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from massindex.chemistry.masses import NEUTRON
 from massindex.compute.arrays import F32, F64, I64, U32, Bools
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel, summing_kernel
 from massindex.fingerprint.evidence.calibration.error_kernel import (
@@ -21,6 +22,10 @@ from massindex.fingerprint.evidence.calibration.error_kernel import (
     DEGREES,
     Guesses,
     LogPeaks,
+    WidthPrior,
+    curve_at,
+    terms_of,
+    weighted_sum,
 )
 from massindex.fingerprint.key_kernel import BAND_SHIFT, TRAIT_MASK, first_code_from, log_mass_of
 from massindex.index.keys import TRAIT_BITS
@@ -59,11 +64,13 @@ class RatioModel(NamedTuple):
     ends_group: Bools  # (K,) the last of some peaks so close that one peptide could match them all
     low: float  # the measured range, as log-masses
     high: float
+    widths: WidthPrior
     guesses: Guesses
     posterior: F64  # (S,) each guess's chance; sums to 1
-    surprise: F32  # (K, S) w / p, with p the density for each tolerance
+    surprise: F32  # (K, S) w / p, with p the density for each unit
     shares: Shares
     by_form: F32  # (states of cysteine, 256) a form's weight, by its traits
+    state_chances: F64  # (states of cysteine,) their prior; sums to 1
     by_band: F32  # (256,) times this, by its band of mass
 
 
@@ -129,25 +136,16 @@ def log_ratios(proteins: ProteinKeys, model: RatioModel) -> LogRatios:
 def _fill_log_ratios(
     proteins: ProteinKeys, model: RatioModel, space: RatioSpace, ratios: LogRatios
 ) -> None:
-    states = len(model.by_form)  # which are equally likely
     for p in range(len(proteins.extents)):
         keys = proteins.keys[proteins.extents[p, 0] : proteins.extents[p, 1]]
         near = find_near(keys, space)
         total = -np.inf
-        for state in range(states):
+        for state in range(len(model.by_form)):
             log_factor = fill_guess_ratios(keys, near, model, state, space)
-            mean = _weighted_sum(space.guess_ratios, model.posterior)
-            ratios.by_state[p, state] = log_factor + np.log(mean / states)
+            mean = weighted_sum(space.guess_ratios, model.posterior)
+            ratios.by_state[p, state] = log_factor + np.log(mean * model.state_chances[state])
             total = np.logaddexp(total, ratios.by_state[p, state])
         ratios.totals[p] = total
-
-
-@summing_kernel
-def _weighted_sum(values: F64, weights: F64) -> float:
-    total = 0.0
-    for s in range(len(values)):
-        total += values[s] * weights[s]
-    return total
 
 
 @inline_kernel
@@ -226,16 +224,25 @@ def _weight_in_range(keys: U32, by_form: F32, by_band: F32, low: float, high: fl
 def _add_match(
     model: RatioModel, peak: int, form_log_mass: float, part: float, space: RatioSpace
 ) -> None:
-    """Add to the group's terms a form that has this `part` of the protein's weight.
-
-    The density is that of `add_error_density`, with what depends on the width worked out before.
-    """
+    """Add to the group's terms a form that has this `part` of the protein's weight."""
     peaks = model.peaks
-    error = np.float32((peaks.log_masses[peak] - form_log_mass) / peaks.tolerances[peak])
-    tilt = np.float32(peaks.tilts[peak])
+    error = peaks.log_masses[peak] - form_log_mass
+    slip = peaks.slips[peak]
+    _add_density(model, peak, error, (1 - slip) * part, space)
+    if slip:
+        _add_density(model, peak, error - NEUTRON * np.exp(-form_log_mass), slip * part, space)
+
+
+@inline_kernel
+def _add_density(
+    model: RatioModel, peak: int, error: float, part: float, space: RatioSpace
+) -> None:
+    """That of `add_error_density`, with what depends on the width worked out before."""
+    in_units = np.float32(error / model.peaks.units[peak])
+    terms = terms_of(model.peaks, peak)
     surprise = model.surprise[peak]
     for s in range(len(surprise)):
-        miss = error - model.guesses.offsets[s] - model.guesses.slopes[s] * tilt
+        miss = in_units - curve_at(terms, model.guesses.coefficients, s)
         spread = space.scaled_squares[s] + miss * miss
         density = np.float32(part) * space.scaled_powers[s] / (spread * spread * spread)
         space.group_terms[s] += density * surprise[s]
