@@ -20,6 +20,7 @@ import massindex
 from massindex.fingerprint.chance import shifted
 
 SURE = 1e-3
+BORNE_OUT = 0.3  # Da
 NULL_COPIES = 6
 FEATURE_NULL_COPIES = 50
 ION_TYPES = "negative ions", "neutral masses"
@@ -134,11 +135,11 @@ def _count(results: Results, test: Callable[[massindex.Result], bool]) -> int:
 
 
 def _is_borne_out(result: massindex.Result) -> bool:
-    """Whether taking the stated error off the first hit's matches halves their median error."""
+    """Whether the stated error puts most of the first hit's matches in their own mass clusters."""
     stated = result.recalibration
     masses, errors = np.array([(each.mass, each.error_da) for each in result.hits[0].matches]).T
     left = errors - 1e-6 * stated.scale_ppm * masses - stated.offset_da
-    return bool(result.identified and np.median(abs(left)) < np.median(abs(errors)) / 2)
+    return bool(result.identified and np.median(abs(left)) < BORNE_OUT)
 
 
 SECTIONS = {each.__name__: each for each in (linear, company, features, plate, nulls, words)}

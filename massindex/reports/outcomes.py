@@ -15,7 +15,7 @@ _CAUSES = {
     "blank": "blank",
     "too_few_peaks": "too few peaks",
     "not_peptides": "not peptides",
-    "absent": "peptides, no protein",
+    "absent": "unexplained peptides",
     "unknown": "cause unknown",
     "contaminant": "common contaminant",
     "intact_proteins": "intact proteins",

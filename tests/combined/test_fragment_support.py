@@ -33,9 +33,12 @@ def test_fragments_lift_a_weak_fingerprint(demo):
 
 def test_a_good_spectrum_is_not_dragged_down_by_a_poor_fingerprint(demo):
     made = fragments_of(PEPTIDE)
-    (hit, *_) = massindex.search(demo, noise(np.random.default_rng(2), 3), fragments=made).hits
+    result = massindex.search(demo, noise(np.random.default_rng(2), 3), fragments=made)
+    (hit, *_) = result.hits
+    weight = len(demo) / (0.05 * 10 ** (result.threshold / 10))  # of this try at its mass scale
+    assert weight > 0.8
     assert hit.accession == ALBUMIN
-    assert hit.evalue <= 2.3 * hit.fragments[0].evalue  # 2, and the tries at its mass scale
+    assert hit.evalue <= 2.02 * hit.fragments[0].evalue / weight
 
 
 def test_the_precursor_counts_once(demo):

@@ -95,3 +95,12 @@ def test_the_outputs_show_them(index, cli, format):
     peaks = ",".join(map(str, [*map(ion, MATCHED), ion(PEPTIDES[1]) + 21.9819]))
     text = cli.ok("query", "--index", index.path, "--peaks", peaks, "--format", format)
     assert "sodium adduct" in text
+
+
+def test_a_cysteine_peptide_that_is_14_heavier_has_propionamide(tmp_path):
+    with_cysteine = "DDPHACYSTVFDK"  # whose acids could be esters too
+    index = index_of_named(tmp_path, {"own": "".join([*MATCHED, with_cysteine, "YICDNQDTISSK"])})
+    alkylated = ion(with_cysteine) + 57.0215
+    for seen in ([alkylated], []):
+        hit = searched(index, *seen, ion("YICDNQDTISSK") + 57.0215, alkylated + 14.0157)
+        assert [each.change for each in hit.explained] == ["propionamide cysteine"]

@@ -49,8 +49,10 @@ def test_noise_and_flat_lines_give_no_peaks():
     assert len(pick_peaks(x, y, signal_to_noise=2)) > 0
 
 
-def test_unresolved_isotopes_draw_a_warning():
-    assert "--masses average" in pick_peaks(*profile([1500.7, 2000.9, 2500.2], 500)).notes[0]
+def test_unresolved_isotopes_are_picked_as_one_peak_each():
+    peaks = pick_peaks(*profile([1500.7, 2000.9, 2500.2], 500), signal_to_noise=10)
+    assert peaks.masses == pytest.approx([1500.7, 2000.9, 2500.2], abs=0.6)
+    assert (peaks.instrument, peaks.notes) == ("linear", ())
 
 
 def test_centroids_are_deisotoped_with_or_without_intensities():

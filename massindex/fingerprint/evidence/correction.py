@@ -17,7 +17,9 @@ from massindex.fingerprint.results import Recalibration
 from massindex.fingerprint.scale import PPM
 
 _LOG_MUCH = np.log(100)
-_LEVEL = 0.15  # one figure describes errors whose deviation from it is at most this share of it
+# One figure describes errors whose deviation from it is at most this share of it, and so many Da.
+_LEVEL = 0.15
+_LEVEL_DA = 0.1
 _LIKE_PROTONS = 0.1  # Da
 _LIKE_AVERAGE = 150e-6  # the usual drift of a calibration
 _CLEARLY_BETTER = 0.7  # of the other reading's residual deviation, which is half of its variance
@@ -74,12 +76,13 @@ def _measured(log_masses: F64, errors: F64, instrument: ErrorModel) -> MassError
     masses = np.exp(log_masses - errors)
     daltons = masses * np.expm1(errors)
     shares = daltons / masses
-    by_share = shares.std() / abs(shares.mean())
-    by_daltons = daltons.std() / abs(daltons.mean())
-    if by_share <= min(by_daltons, _LEVEL):
+    by_share = np.std(daltons - shares.mean() * masses)  # Da, as the next is
+    by_daltons = daltons.std()
+    level = min(_LEVEL * abs(daltons.mean()), _LEVEL_DA)
+    if by_share <= min(by_daltons, level):
         scale = float(shares.mean())
         return MassError(scale, 0.0, f"{round(PPM * abs(scale), -1):,.0f} ppm {_direction(scale)}")
-    if by_daltons <= _LEVEL:
+    if by_daltons <= level:
         offset = float(daltons.mean())
         words = f"{abs(offset):.2f} Da {_direction(offset)}"
         protons = round(offset / PROTON)

@@ -19,6 +19,7 @@ class FittedCurve(NamedTuple):
     """Differences of log-masses, as measured less true."""
 
     errors: F64  # (K,) at each peak
+    doubts: F64  # (K,) the curve's own deviation there, which grows away from the matches
     width: float  # of the matches about the curve, in units
     spread: float  # that width at the middle match
     # The line through the curve at the matches: offset + slope * (log-mass - centre).
@@ -44,41 +45,61 @@ def fit_curve(peaks: LogPeaks, keys: I64, mean_guess: F64) -> FittedCurve:
 
     coefficients = mean_guess[:TERMS].copy()
     width = mean_guess[TERMS]
-    for _ in range(_ROUNDS if count >= FEWEST_MATCHES else 0):
-        coefficients = _ridge(peaks.terms, matched, errors, width)
+    for _round in range(_ROUNDS if count >= FEWEST_MATCHES else 0):
+        coefficients, _ = _ridge(peaks.terms, matched, errors, width)
         squares = 0.0
         for match in range(count):
             squares += (errors[match] - _dot(peaks.terms[matched[match]], coefficients)) ** 2
         width = max(np.sqrt(squares / (count - TERMS)), _LEAST_WIDTH)
 
     curve = peaks.expected.copy()
+    doubts = np.empty(len(curve))
+    _, inverse = _ridge(peaks.terms, matched, errors, width)
     for peak in range(len(curve)):
-        curve[peak] += peaks.units[peak] * _dot(peaks.terms[peak], coefficients)
+        terms = peaks.terms[peak]
+        curve[peak] += peaks.units[peak] * _dot(terms, coefficients)
+        leverage = 0.0
+        for term in range(TERMS):
+            leverage += terms[term] * _dot(inverse[term], terms)
+        doubts[peak] = peaks.units[peak] * width * np.sqrt(max(leverage, 0.0))
     places = matched if count else np.arange(len(keys))
     offset, slope, centre = _line(peaks.log_masses, curve, places)
     spread = width * peaks.units[places[len(places) // 2]]
-    return FittedCurve(curve, width, spread, offset, slope, centre)
+    return FittedCurve(curve, doubts, width, spread, offset, slope, centre)
 
 
 @kernel
-def _ridge(terms: F64, matched: I64, errors: F64, width: float) -> F64:
-    """By Gauss-Jordan elimination of the normal equations, which are positive definite."""
-    system = np.zeros((TERMS, TERMS + 1))
+def _ridge(terms: F64, matched: I64, errors: F64, width: float) -> tuple[F64, F64]:
+    """The coefficients, and the inverse of their normal equations' (TERMS, TERMS) matrix."""
+    normal = np.zeros((TERMS, TERMS))
+    moments = np.zeros(TERMS)
     for row in range(TERMS):
-        system[row, row] = width**2
+        normal[row, row] = width**2
         for match, i in enumerate(matched):
-            system[row, TERMS] += terms[i, row] * errors[match]
+            moments[row] += terms[i, row] * errors[match]
             for column in range(TERMS):
-                system[row, column] += terms[i, row] * terms[i, column]
-    for pivot in range(TERMS):
-        for row in range(TERMS):
-            factor = 0.0 if row == pivot else system[row, pivot] / system[pivot, pivot]
-            for column in range(TERMS + 1):
-                system[row, column] -= factor * system[pivot, column]
+                normal[row, column] += terms[i, row] * terms[i, column]
+    _invert(normal)
     coefficients = np.empty(TERMS)
     for row in range(TERMS):
-        coefficients[row] = system[row, TERMS] / system[row, row]
-    return coefficients
+        coefficients[row] = _dot(normal[row], moments)
+    return coefficients, normal
+
+
+@inline_kernel
+def _invert(matrix: F64) -> None:
+    """In place, by Gauss-Jordan elimination. It is positive definite, so any order of pivots does."""
+    for pivot in range(TERMS):
+        scale = 1 / matrix[pivot, pivot]
+        matrix[pivot, pivot] = 1
+        for column in range(TERMS):
+            matrix[pivot, column] *= scale
+        for row in range(TERMS):
+            if row != pivot:
+                factor = matrix[row, pivot]
+                matrix[row, pivot] = 0
+                for column in range(TERMS):
+                    matrix[row, column] -= factor * matrix[pivot, column]
 
 
 @inline_kernel

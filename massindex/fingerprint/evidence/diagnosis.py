@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -98,22 +99,24 @@ def _intact_proteins(measurement: Measurement) -> Diagnosis:
 
 
 def _by_clusters(digests: Sequence[PreparedDigest], scope: Scope) -> Diagnosis:
-    """Whether the sample's own peaks keep to the clusters, under any calibration that was allowed."""
+    """Whether the sample's own peaks keep to the clusters, under any calibration at all."""
     measurements = [digest.measurement for digest in digests]
     firm = [np.where(digest.odds > _FAINT_CLAIM, digest.odds, 0) for digest in digests]
     peaks = SurveyedPeaks.of(measurements, firm)
     first = measurements[0]
-    by_model = [
-        np.log(each.chance) + peaks.under(each.model).log_evidence for each in hypotheses(first)
-    ]
-    log_odds = np.logaddexp.reduce(by_model)
-    errors = f"errors of up to {first.tolerance or f'about {PPM * LARGEST_ERROR:,.0f} ppm'}"
+    every = hypotheses(replace(first, tolerance=None))
+    log_odds = np.logaddexp.reduce(
+        [np.log(each.chance) + peaks.under(each.model).log_evidence for each in every]
+    )
+    largest = f"about {PPM * LARGEST_ERROR:,.0f} ppm"
     if log_odds < -_LOG_TELLING_ODDS:
         return Diagnosis(
             cause="not_peptides",
-            text=f"The masses miss the clusters that singly charged peptides form, even with {errors}. "
-            "They may be noise, matrix or salts.",
+            text="The masses miss the clusters that singly charged peptides form, under every "
+            f"calibration to {largest}. They may be noise, matrix or salts; or they scatter by more "
+            "than 0.2 Da.",
         )
+    errors = f"errors of up to {first.tolerance or largest}"
     unexplained = f"of the {counted(scope.proteins, 'protein')} searched, none explains them"
     tried = f"{_chemistry_tried(measurements)}, and {errors}."
     if log_odds > _LOG_TELLING_ODDS:

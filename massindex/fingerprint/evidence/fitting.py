@@ -159,6 +159,7 @@ class FitOutline(NamedTuple):
 
     def _unmatched(self, digest: Digest, forms: I64, curve: FittedCurve) -> Unmatched:
         neutral = np.exp(self.peaks.log_masses + self.peaks.expected - curve.errors)
+        spreads = np.hypot(_WEAKER * curve.width * self.peaks.units, curve.doubts)
         is_left = self.keys == 0
         chemistry = replace(self.searched, either_cysteine=False)
         if self.searched.either_cysteine and CYSTEINE_STATES[self.state] != "plain":
@@ -171,7 +172,7 @@ class FitOutline(NamedTuple):
         return Unmatched(
             measured=self.measured.masses[self.used[is_left]],
             neutral=neutral[is_left],
-            spreads=np.maximum(_WEAKER * curve.width * self.peaks.units[is_left], _LEAST_SPREAD),
+            spreads=np.maximum(spreads[is_left], _LEAST_SPREAD),
             matched=matched,
             chemistry=chemistry,
         )

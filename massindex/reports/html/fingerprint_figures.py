@@ -35,6 +35,7 @@ _MOST_LABELS = 8
 _PHONE_TYPE = 15  # pixels, as report.css sets it for this figure
 
 _ERROR_MARGIN_SHARE, _ERROR_MARGIN_PPM = 0.15, 2
+_CURVE_POINTS = 9  # enough for a bow; a plate has hundreds of these figures
 
 _GROUP = 10  # residues between the spaces of a sequence
 
@@ -97,9 +98,11 @@ def spectrum(peaks: Spectrum, matches: Sequence[Match], contaminants: set[float]
 def errors(peaks: Spectrum, matches: Sequence[Match], fit: Calibration | None) -> str:
     """Each match's error, with the fitted curve and its spread to either side."""
     masses = _mass_axis(peaks)
+    curve = fit.curve if fit else ()
+    drawn = np.linspace(0, len(curve) - 1, min(len(curve), _CURVE_POINTS)).round().astype(int)
+    corners = [curve[place] for place in drawn]
     below, fitted, above = (
-        [(mass, error + side * spread) for mass, error, spread in (fit.curve if fit else ())]
-        for side in (-1, 0, 1)
+        [(mass, error + side * spread) for mass, error, spread in corners] for side in (-1, 0, 1)
     )
     points = [(match.peak, match.error_ppm) for match in matches]
     values = [0.0, *(error for _, error in points + below + above)]

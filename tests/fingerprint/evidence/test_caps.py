@@ -74,9 +74,10 @@ def test_a_family_too_large_for_the_recurring_masses_is_counted(tmp_path, monkey
 
 def test_hundreds_of_contaminant_peaks_still_tell_calibrations_apart():
     logs = np.log(np.linspace(800, 3000, 300))
-    peaks = LogPeaks(logs, np.full(300, 4e-4), logs - logs.mean())
+    units = np.full(300, 4e-4)
+    peaks = LogPeaks(logs, 0 * logs, units, units, np.zeros((300, 3)), 0 * logs)
     widths = np.array([0.01, 0.1], np.float32)
-    guesses = Guesses(0 * widths, 0 * widths, widths)
+    guesses = Guesses(np.zeros((3, 2), np.float32), widths)
     lines = ContaminantLines(logs, np.ones(300), np.zeros(300, np.int64))
     fit = np.zeros(2)
     weigh_sources(peaks, guesses, np.full((300, 2), 200, np.float32), lines, np.ones(1), fit)

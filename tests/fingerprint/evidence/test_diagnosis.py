@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 import pytest
-from spots import found, noise, spot
+from reference import index_of
+from spots import found, noise, peptides, spot
 
 import massindex
 from massindex.chemistry.masses import formula_mass
@@ -95,6 +96,69 @@ def test_the_other_causes(demo):
     assert cause(demo, noise(random, 40)) == "absent"
 
 
+def test_absent_says_what_was_tried(demo):
+    masses = noise(np.random.default_rng(1), 40)
+    text = massindex.search(
+        demo, masses, fixed="Propionamide@C", variable="Oxidation@M"
+    ).diagnosis.text
+    for words in (
+        f"{len(demo):,} proteins",
+        "Trypsin",
+        "Propionamide@C",
+        "Oxidation@M",
+        "2,000 ppm",
+    ):
+        assert words in text
+    assert "up to 50ppm" in massindex.search(demo, masses, tolerance="50ppm").diagnosis.text
+
+
+def test_masses_that_the_clusters_cannot_judge_are_not_called_peptides_or_noise(demo):
+    heavy = np.random.default_rng(0).uniform(2300, 3400, 14)
+    assert cause(demo, massindex.PeakList(heavy, instrument="linear")) == "unknown"
+
+
+def test_intact_proteins_are_named_as_such(demo, cache):
+    masses = np.random.default_rng(0).uniform(4200, 12_000, 40)
+    assert cause(demo, masses) == "intact_proteins"
+    assert massindex.search(demo, masses, enzyme="CNBr").diagnosis.cause != "intact_proteins"
+
+
+def test_real_whole_cells(demo, real_data):
+    assert cause(demo, real_data / "formats" / "peaklists" / "whole-cells.txt") == "intact_proteins"
+
+
+@pytest.mark.parametrize("accession, name", [(ALBUMIN, "Serum albumin"), ("P02662", "casein")])
+def test_a_common_contaminant_is_named_though_the_database_lacks_it(
+    demo, tmp_path, accession, name
+):
+    index = index_of(tmp_path, [demo.protein("P00924").sequence])
+    alone = massindex.search(index, spot(demo, accession))
+    assert alone.diagnosis.cause == "contaminant"
+    assert name in alone.verdict
+    assert "not among the proteins searched" in alone.verdict
+
+    beside = massindex.search(index, spot(demo, f"{accession} P00924"))
+    assert found(beside) == ["p0"]
+    assert not beside.hits[0].contaminant
+    assert name in beside.verdict
+    assert sum(name in each.source for each in beside.contaminants) >= 6
+    assert name not in massindex.search(index, spot(demo, accession), contaminants="none").verdict
+
+
+def test_only_a_contaminant_is_called_one(demo):
+    """With keratin's peaks put back, another protein becomes significant beside it."""
+    lists = [
+        spot(demo, "P00924", 4, 8, seed=seed, extra=peptides(demo, "P04264")[::2])
+        for seed in range(12)
+    ]
+    results = massindex.search_many(demo, lists, plate=False).results
+    flags = {
+        (hit.accession, hit.contaminant) for each in results for hit in each.hits if hit.significant
+    }
+    assert ("P04264", True) in flags
+    assert {name for name, is_contaminant in flags if is_contaminant} == {"P04264"}
+
+
 def test_real_collagen_is_recognised(demo, real_data):
     report = massindex.search_many(demo, real_data / "fingerprints" / "collagen")
     assert [each.diagnosis.cause for each in report.results] == ["collagen"] * 2
@@ -111,7 +175,7 @@ def test_a_plate_counts_its_causes(demo, cli, tmp_path):
     for name, masses in (lists | {"A4": ladder("H2ONa", "C2H4O")}).items():
         np.savetxt(tmp_path / f"{name}.txt", np.sort(masses), "%.4f")
     for format in ("table", "html"):
-        assert "Not identified: not in the database 2, polymer 1." in cli.ok(
+        assert "Not identified: unexplained peptides 2, polymer 1." in cli.ok(
             "query", tmp_path, "--format", format
         )
 

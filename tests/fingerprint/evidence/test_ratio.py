@@ -11,6 +11,7 @@ from spots import spot
 
 from massindex.chemistry.digestion import Digest
 from massindex.fingerprint.evidence import fitting_kernel
+from massindex.fingerprint.evidence.curve_kernel import fit_curve
 from massindex.fingerprint.evidence.fitting import ProteinFit
 from massindex.fingerprint.evidence.ratio import selection_kernel
 from massindex.fingerprint.evidence.ratio.stage_one import StageOne
@@ -32,7 +33,7 @@ def slow_log_ratios(model, keys, state):
     total = weights[(log_masses >= model.low) & (log_masses <= model.high)].sum()
     if total == 0:
         return np.full(len(model.posterior), -math.inf)
-    densities = error_densities(model.peaks, model.guesses, log_masses)
+    densities = error_densities(model.peaks, model.guesses, log_masses, with_slips=True)
     density = (densities * weights[:, None]).sum(1) / total
     groups = np.add.reduceat(density * model.surprise, np.flatnonzero(np.roll(model.ends_group, 1)))
     shares = model.shares
@@ -47,9 +48,10 @@ def slow_log_weights(model, keys, state):
 
 
 @settings(max_examples=15)
-@given(SEEDS, st.integers(2, 40), TOLERANCES)
-def test_stage_two_agrees_with_its_slow_twin(demo, seed, true, tolerance):
-    evidence = evidence_for(demo, spot(demo, ALBUMIN, true, seed=seed), tolerance=tolerance)
+@given(SEEDS, st.integers(2, 40), TOLERANCES, st.sampled_from(["", "linear"]))
+def test_stage_two_agrees_with_its_slow_twin(demo, seed, true, tolerance, instrument):
+    masses = spot(demo, ALBUMIN, true, seed=seed)
+    evidence = evidence_for(demo, masses, tolerance=tolerance, instrument=instrument)
     scored = score_all({0: evidence}, np.unique([8, 9, 100 + seed]))
     for place, row in enumerate(scored.by_state[0]):
         keys = scored.keys[0].keys_of(place)
@@ -69,21 +71,29 @@ def test_stage_one_agrees_with_its_slow_twin(demo, seed):
     entries = np.column_stack((block.by_mass, block.by_mass_proteins)).astype(np.int64)
     keys, owners = np.unique(entries, axis=0).T
     by_belief = []
+    matches = []
     for windows in zip(*stage.terms.windows, strict=True):
-        sums = np.zeros(len(demo))
+        sums, counts = np.zeros((2, len(demo)))
         for first, stop, gains in zip(*windows, strict=True):
             inside = (keys >> 8 >= first) & (keys >> 8 < stop)
             steps = ((keys[inside] / 256 - first) * len(gains) // (stop - first)).astype(int)
             terms = np.log1p(stage.terms.by_form[keys[inside] & 255] * gains[steps])
             np.add.at(sums, owners[inside], terms)
+            np.add.at(counts, owners[inside], terms >= math.log(2))
         by_belief.append(sums)
+        matches.append(counts)
     model = evidence.model
     log_masses = logs_of(block.peptides.astype(np.int64))
     weights = stage.terms.by_form[block.peptides & 255] * model.by_band[block.peptides >> 24]
     in_range = weights * ((log_masses > model.low) & (log_masses < model.high))
     cost = 0.4 * np.diff(np.append(0, in_range.cumsum(dtype=float))[block.peptide_offsets])
+    best = np.maximum(np.choose(np.argmax(by_belief, 0), matches), 1e-30)
+    shortfall = np.log(np.maximum(cost / best, 1))
+    lowered = best * (1 + shortfall) + 0.5 * ((shortfall + math.log(0.5 / 0.4)) / 0.8) ** 2
+    charged = np.minimum(cost, lowered)
     # The kernel's logarithm is rough, and it takes the range to the nearest stored edges.
-    assert (abs(fast - np.max(by_belief, 0) + cost) < 0.8 + 0.15 * cost).all()
+    assert (abs(fast - np.max(by_belief, 0) + charged) < 0.8 + 0.15 * cost).all()
+    assert (charged < cost / 2).any()
 
 
 @given(st.lists(st.integers(0, 5000)), st.lists(st.integers(0, 25)))
@@ -130,16 +140,17 @@ def fitted(index, seed, true=12, tolerance=None):
 def slow_matches(model, keys, state, mean_guess):
     """(K,) the likeliest key within four widths of each peak, or 0."""
     keys = keys.astype(np.int64)
-    densities = error_densities(model.peaks, mean_guess, logs_of(keys))[..., 0]
-    offset, slope, width = mean_guess
-    errors = (model.peaks.log_masses[:, None] - logs_of(keys)) / model.peaks.tolerances[:, None]
-    near = abs(errors - offset - slope * model.peaks.tilts[:, None]) <= 4 * width
+    peaks = model.peaks
+    guess = mean_guess[:3, None], mean_guess[3:]
+    densities = error_densities(peaks, guess, logs_of(keys))[..., 0]
+    errors = (peaks.log_masses[:, None] - logs_of(keys)) / peaks.units[:, None]
+    near = abs(errors - peaks.terms @ guess[0]) <= 4 * mean_guess[3]
     claims = near * densities * model.by_form[state][keys & 255]
     return np.where(claims.any(1), keys[claims.argmax(1)], 0)
 
 
 def mean_guess_of(fit):
-    return fitting_kernel.MeanGuess(*fit.fits.mean_guesses[fit.row].tolist())
+    return fit.fits.mean_guesses[fit.row]
 
 
 @settings(max_examples=15)
@@ -152,7 +163,7 @@ def test_a_fit_agrees_with_its_slow_twin(demo, seed, true, tolerance):
     log_weights = slow_log_weights(model, protein.keys, state)
     posterior = np.exp(log_weights - np.logaddexp.reduce(log_weights))
     assert fit.guess_ratios * model.posterior == pytest.approx(posterior, abs=1e-3)
-    assert mean_guess_of(fit) == pytest.approx(np.array(model.guesses) @ posterior, abs=1e-3)
+    assert mean_guess_of(fit) == pytest.approx(np.vstack(model.guesses) @ posterior, abs=1e-3)
 
     slow = slow_matches(model, protein.keys, state, mean_guess_of(fit))
     assert fit.keys.tolist() == slow.tolist()
@@ -192,24 +203,35 @@ def test_finalists_are_compared_by_the_masses_that_they_match(demo, seed, alone)
 
 @settings(max_examples=10)
 @given(SEEDS)
-def test_the_line_of_errors_is_numpys(demo, seed):
+def test_the_curve_of_errors_is_a_ridge_regression(demo, seed):
     fit, _ = fitted(demo, seed)
     peaks = fit.evidence.model.peaks
-    line = fitting_kernel.error_line(peaks, fit.keys, mean_guess_of(fit))
-    measured = peaks.log_masses[fit.keys > 0]
-    errors = measured - logs_of(fit.keys[fit.keys > 0])
-    (slope, offset), (squares,), *_ = np.polyfit(measured - line.centre, errors, 1, full=True)
-    spread = math.sqrt(squares / (len(errors) - 2))
-    assert (line.offset, line.slope, line.spread) == pytest.approx((offset, slope, spread))
-
-
-def test_too_few_matches_for_a_line_give_the_mean_guess(demo):
-    fit, _ = fitted(demo, seed=0)
-    first_four = np.where(np.cumsum(fit.keys > 0) <= 4, fit.keys, 0)
-    line = fitting_kernel.error_line(fit.evidence.model.peaks, first_four, mean_guess_of(fit))
-    assert (line.offset, line.slope, line.spread) == pytest.approx(
-        400e-6 * np.array(mean_guess_of(fit))
+    curve = fit_curve(peaks, fit.keys, mean_guess_of(fit))
+    is_matched = fit.keys > 0
+    terms = peaks.terms[is_matched]
+    errors = ((peaks.log_masses - logs_of(fit.keys)) / peaks.units)[is_matched]
+    width = mean_guess_of(fit)[3]
+    for _ in range(3):
+        coefficients = np.linalg.solve(terms.T @ terms + width**2 * np.eye(3), terms.T @ errors)
+        width = math.sqrt(np.sum((errors - terms @ coefficients) ** 2) / (len(errors) - 3))
+    assert curve.errors == pytest.approx(
+        peaks.expected + peaks.units * (peaks.terms @ coefficients)
     )
+    assert (curve.width, curve.spread) == pytest.approx((width, 400e-6 * width))
+    inverse = np.linalg.inv(terms.T @ terms + width**2 * np.eye(3))
+    leverages = np.einsum("ki,ij,kj->k", peaks.terms, inverse, peaks.terms)
+    assert curve.doubts == pytest.approx(peaks.units * width * np.sqrt(leverages))
+    line = np.polyfit(peaks.log_masses[is_matched] - curve.centre, curve.errors[is_matched], 1)
+    assert (curve.slope, curve.offset) == pytest.approx(line)
+
+
+def test_too_few_matches_for_a_curve_give_the_mean_guess(demo):
+    fit, _ = fitted(demo, seed=0)
+    peaks = fit.evidence.model.peaks
+    first_four = np.where(np.cumsum(fit.keys > 0) <= 4, fit.keys, 0)
+    curve = fit_curve(peaks, first_four, mean_guess_of(fit))
+    assert curve.errors == pytest.approx(400e-6 * peaks.terms @ mean_guess_of(fit)[:3])
+    assert curve.width == mean_guess_of(fit)[3]
 
 
 @settings(max_examples=15)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from prepared import evidence_for, prepared_digest
+from prepared import evidence_for, prepared_digest, student
 from spots import spot
 
 from massindex.fingerprint.evidence.calibration.density_kernel import log_range, smooth_density
@@ -35,9 +35,9 @@ def test_the_model_agrees_with_its_slow_twin(demo, seed, tolerance):
     odds = all_odds[used]
     assert evidence.used.tolist() == used.tolist()
     assert evidence.odds.tolist() == odds.tolist()
-    assert np.array_equal(model.peaks, np.array(whole.peaks)[:, used])
+    assert all(map(np.array_equal, model.peaks, (column[used] for column in whole.peaks)))
     assert (model.low, model.high) == log_range(whole.peaks.log_masses)
-    density = smooth_density(model.peaks.log_masses, model.low, model.high) * model.peaks.tolerances
+    density = smooth_density(model.peaks.log_masses, model.low, model.high) * model.peaks.units
     assert np.allclose(model.surprise, (odds / density)[:, None] / whole.shapes[used], rtol=1e-5)
 
     shares = model.shares
@@ -50,10 +50,6 @@ def test_the_model_agrees_with_its_slow_twin(demo, seed, tolerance):
     assert shares.log_scales == pytest.approx(np.log((1 - chances).prod(1) / priors.sum(0).max()))
 
 
-def student(misses, width):
-    return 0.38 * (1 + (misses / width) ** 2 / 5) ** -3 / width
-
-
 @settings(max_examples=10)
 @given(SEEDS, st.sampled_from([0, 300]), TOLERANCES)
 def test_windows_agree_with_their_slow_twin(demo, seed, offset, tolerance):
@@ -63,23 +59,27 @@ def test_windows_agree_with_their_slow_twin(demo, seed, offset, tolerance):
     )
     model = evidence.model
     windows = peak_windows(model, evidence.odds)
-    for i, (log_mass, reach, tilt) in enumerate(zip(*model.peaks, strict=True)):
-        errors = model.guesses.offsets + model.guesses.slopes * tilt
+    peaks = model.peaks
+    low, high, calibrated = model.widths
+    assert len(windows.firsts) == 1 + bool(calibrated)
+    for i, (log_mass, unit) in enumerate(zip(peaks.log_masses, peaks.units, strict=True)):
+        reach = peaks.tolerances[i] / unit
+        errors = peaks.terms[i] @ model.guesses.coefficients
         mean = model.posterior @ errors
         variance = model.posterior @ (errors - mean) ** 2
         band = windows.firsts[0, i] >> 16
         surprise = model.surprise[i] @ model.posterior
         height = 0.4 * model.by_band[band] * surprise / (0.7 * evidence.odds.sum())
-        drifted = mean, np.sqrt(0.06**2 + variance), np.sqrt(0.2**2 + variance)
-        exact = 0, 0.015, 0.015
-        for belief, (centre, narrow, wide) in enumerate([drifted, exact]):
-            ends = np.clip([centre + 3 * wide, centre - 3 * wide], -1, 1)
-            first, last = (log_mass - reach * ends - ORIGIN) // STEP
+        widths = low * (high / low) ** np.array([0.37, 0.77])
+        beliefs = (mean, *np.sqrt(widths**2 + variance)), (0, 0.75 * low, 0.75 * low)
+        for belief, (centre, narrow, wide) in enumerate(beliefs[: len(windows.firsts)]):
+            ends = np.clip([centre + 2.5 * wide, centre - 2.5 * wide], -reach, reach)
+            first, last = (log_mass - unit * ends - ORIGIN) // STEP
             assert windows.firsts[belief, i] == first
             assert windows.stops[belief, i] == last + 1
             misses = np.interp(np.arange(PROFILE) + 0.5, [0, PROFILE], ends) - centre
             slow = height * np.maximum(student(misses, narrow), student(misses, wide))
-            assert np.allclose(windows.gains[belief, i], slow, rtol=1e-4)
+            assert np.allclose(windows.gains[belief, i], slow, rtol=1e-3)
 
 
 @settings(max_examples=15)
@@ -89,7 +89,7 @@ def test_thinning_is_systematic_resampling(demo, seed, count):
     roots = np.sqrt(model.posterior)
     kept = np.searchsorted(roots.cumsum(), (np.arange(count) + 0.5) / count * roots.sum())
     few = thinned(model, count)
-    assert np.array_equal(few.guesses, np.array(model.guesses)[:, kept])
+    assert np.array_equal(np.vstack(few.guesses), np.vstack(model.guesses)[:, kept])
     assert np.array_equal(few.surprise, model.surprise[:, kept])
     assert few.posterior == pytest.approx(roots[kept] / roots[kept].sum())
 

@@ -65,6 +65,9 @@ REFLECTRON = usual_model("mono")
 # An Orbitrap, an FT-ICR or a good Q-TOF: an offset of about 5 ppm, and widths from 0.4 to 6 ppm.
 EXACT = _within_share(15e-6)._replace(widths=WidthPrior(0.03, 0.4, 0.0))
 
+# An ion trap, a quadrupole, or masses that were rounded: widths from 150 to 1,000 ppm.
+COARSE = _within_share(2500e-6)._replace(widths=WidthPrior(0.06, 0.4, 0.0))
+
 # A reflectron under another day's calibration, or under a calibrant that was misread. Its terms are
 # an error of scale, an error in daltons, and the usual bow.
 _FAR_OFF = REFLECTRON._replace(
@@ -93,10 +96,11 @@ def _other_ion(instrument: ErrorModel, protons: int, chance: float) -> Hypothesi
 
 # The likeliest comes first. The chances are round figures, and each set sums to 1.
 _UNSTATED = (
-    Hypothesis(REFLECTRON, 0.86, REFLECTRON),
+    Hypothesis(REFLECTRON, 0.855, REFLECTRON),
     Hypothesis(EXACT, 0.03, EXACT),
     Hypothesis(LINEAR, 0.03, LINEAR, is_broad=True),
     Hypothesis(_FAR_OFF, 0.035, REFLECTRON, is_broad=True),
+    Hypothesis(COARSE, 0.005, COARSE),
     _other_ion(REFLECTRON, -1, 0.03),
     _other_ion(REFLECTRON, -2, 0.007),
     _other_ion(REFLECTRON, 1, 0.005),
@@ -104,12 +108,14 @@ _UNSTATED = (
 )
 _BY_STATED_INSTRUMENT = {
     LINEAR_TOF: (
-        Hypothesis(LINEAR, 0.95, LINEAR, is_broad=True),
+        Hypothesis(LINEAR, 0.94, LINEAR, is_broad=True),
         Hypothesis(REFLECTRON, 0.05, REFLECTRON),
+        Hypothesis(COARSE, 0.01, COARSE),
     ),
     LC_MS: (
         Hypothesis(EXACT, 0.65, EXACT),
-        Hypothesis(REFLECTRON, 0.3, REFLECTRON),
+        Hypothesis(REFLECTRON, 0.27, REFLECTRON),
+        Hypothesis(COARSE, 0.03, COARSE),
         Hypothesis(_FAR_OFF, 0.02, REFLECTRON, is_broad=True),
         _other_ion(EXACT, -1, 0.02),
         _other_ion(EXACT, -2, 0.01),

@@ -25,7 +25,6 @@ from massindex.spectra.peaklist import PeakList
 
 FEWEST_SPOTS = 12  # searched together, to be taken for one run
 _FIRST_SPOTS = 48  # those with the most peaks are searched first, to learn the calibration from
-_WORTH_A_LOOK = 0.02  # the weight of a try, in that first search
 # From this many recurring masses, they are searched as a list of their own, for so many hits.
 _FEWEST_TO_SEARCH = 4
 _TOP = 10
@@ -77,8 +76,6 @@ def _first_look(
     spot: Measurement, prior: PlatePrior, preparer: Preparer, scope: Scope
 ) -> _FirstLook | None:
     for tried in plan_tries([spot], prior.hypotheses or hypotheses(spot), preparer.prepare):
-        if tried.weight < _WORTH_A_LOOK:
-            break
         finder = ComponentFinder(scope, threads=1, weight=tried.weight)
         best = finder.best(tried.digests)
         if best and best.significant and finder.shortlist:

@@ -2,15 +2,12 @@
 
 import numpy as np
 import pytest
+from prepared import planned
 from spots import found, noise, peptides, spot
 
 import massindex
 from massindex.chemistry.masses import PROTON
-from massindex.fingerprint.evidence.preparation import Preparer
-from massindex.fingerprint.evidence.rescue import tries
-from massindex.fingerprint.mass_error import NO_ERROR
-from massindex.fingerprint.options import SearchOptions
-from massindex.fingerprint.search import Searcher
+from massindex.fingerprint.evidence.calibration.model_kernel import KNOTS
 
 ALBUMIN = "P02769"
 TRYPSIN = 842.5094, 1045.5637, 2211.1040
@@ -33,7 +30,7 @@ def plate(demo):
 
 
 @pytest.mark.parametrize("ppm, daltons", ERRORS)
-def test_one_list_is_rescued(demo, ppm, daltons):
+def test_one_list_is_corrected(demo, ppm, daltons):
     result = massindex.search(demo, off(spot(demo, ALBUMIN, true=20), ppm, daltons))
     assert found(result) == [ALBUMIN]
     assert result.recalibration.text in result.verdict
@@ -46,7 +43,7 @@ def test_the_calibration_describes_the_errors_as_measured(demo):
     assert np.median([match.error_ppm for match in hit.matches]) == pytest.approx(900, abs=20)
 
 
-def test_average_masses_are_rescued(demo):
+def test_average_masses_are_corrected(demo):
     masses = peptides(demo, ALBUMIN, masses="average")[::2]
     result = massindex.search(demo, masses)
     assert found(result) == [ALBUMIN]
@@ -66,11 +63,12 @@ def test_a_given_tolerance_stands_and_the_diagnosis_names_the_error(demo):
 
 
 @pytest.mark.parametrize("ppm, daltons", ERRORS)
-def test_a_plate_is_rescued_as_one(demo, plate, ppm, daltons):
+def test_a_plate_is_corrected_as_one(demo, plate, ppm, daltons):
     moved = {name: off(masses, ppm, daltons) for name, masses in plate.items()}
     report = massindex.search_many(demo, moved)
     assert all(each.name in (*found(each), *each.hits[0].same_set) for each in report.results)
-    assert {each.recalibration for each in report.results} == {report.plate.recalibration}
+    shared = error_at(report.plate.recalibration, 1600)
+    assert shared == pytest.approx(1.6e-3 * ppm + daltons, abs=0.1)
 
 
 def test_one_spot_may_differ_from_its_plate(demo, plate):
@@ -81,26 +79,59 @@ def test_one_spot_may_differ_from_its_plate(demo, plate):
     assert [each.name for each in report.results if each.recalibration] == ["odd"]
 
 
-def planned(demo, masses):
-    searcher = Searcher(demo, SearchOptions())
-    prepare = Preparer(searcher.options).prepare
-    digest = prepare(searcher.measurement(None, massindex.PeakList(masses)))
-    return tries.tries_alone([digest], prepare)
+def daltons_off(tried):
+    return 1500 * np.interp(np.log(1500), KNOTS, tried.model.expected)
 
 
 def test_the_protease_settles_whole_daltons(demo):
     masses = spot(demo, ALBUMIN, spread=5, extra=TRYPSIN)
-    assert [each.error for each in planned(demo, masses)] == [NO_ERROR]
-    first, *_ = planned(demo, masses - PROTON)
-    assert first.error.offset == pytest.approx(-PROTON)
+    assert {round(daltons_off(each), 1) for each in planned(demo, masses)} == {0}
+    assert daltons_off(planned(demo, masses - PROTON)[0]) == pytest.approx(-PROTON, abs=0.01)
 
 
 def test_the_evalue_pays_for_the_tries(demo):
     masses = spot(demo, ALBUMIN, true=20) - PROTON
-    weights = {round(each.error.offset): each.weight for each in planned(demo, masses)}
-    assert sum(weights.values()) == pytest.approx(1)
-    rescued = massindex.search(demo, masses).hits[0]
-    assert rescued.evalue == pytest.approx(len(demo) / 10 ** (rescued.score / 10) / weights[-1])
+    tries = planned(demo, masses)
+    assert sum(each.weight for each in tries) == pytest.approx(1)
+    neutral = next(each for each in tries if abs(daltons_off(each) + PROTON) < 0.01)
+    hit = massindex.search(demo, masses).hits[0]
+    paid = 0.98 * neutral.weight  # the rest is kept for a search with the contaminants' peaks
+    assert hit.evalue == pytest.approx(len(demo) / 10 ** (hit.score / 10) / paid)
+
+
+@pytest.mark.parametrize(
+    "ppm, daltons, words",
+    [
+        (0, -PROTON, "Da low, as neutral masses would be."),
+        (0, -2 * PROTON, "Da low, as negative ions would be."),
+        (-670, 0, "ppm low."),  # a dalton low at 1,500
+        (640, 0, "ppm high."),  # as high as average masses, which these are not
+        (0, 0.6, "Da high."),
+    ],
+)
+def test_a_cause_is_named_only_where_the_matches_tell_it(demo, ppm, daltons, words):
+    result = massindex.search(demo, off(spot(demo, ALBUMIN, true=25), ppm, daltons))
+    assert result.recalibration.text.endswith(words)
+
+
+def test_no_correction_is_stated_without_an_identification(demo):
+    random = np.random.default_rng(0)
+    lists = [off(noise(random, 40), *error) for error in ERRORS]
+    for result in massindex.search_many(demo, lists).results:
+        assert (result.recalibration, result.diagnosis.cause) == (None, "absent")
+        assert "corrected" not in result.verdict
+
+
+def test_a_tolerance_is_blamed_only_if_the_search_succeeds_without_it(demo):
+    masses = off(noise(np.random.default_rng(0), 40), -900, 0)
+    assert massindex.search(demo, masses, tolerance="100ppm").diagnosis.cause != "mass_error"
+
+
+def test_a_plate_keeps_to_a_given_tolerance(demo, plate):
+    bent = [masses * (1 + 40e-6 * np.sin(7 * np.log(masses))) for masses in plate.values()]
+    report = massindex.search_many(demo, bent, tolerance="60ppm")
+    assert report.plate.correction
+    assert max(abs(m.error_ppm) for each in report.results for m in each.hits[0].matches) <= 60.5
 
 
 def test_null_lists_keep_their_evalues(demo):
