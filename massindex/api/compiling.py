@@ -6,7 +6,7 @@ from typing import Any
 
 from numba.core import event
 
-from massindex.compute.kernel_cache import KernelCache
+from massindex.compute.compiled import own_compiler
 from massindex.errors import MassIndexError
 
 _EVENT = "numba:compile"
@@ -81,5 +81,6 @@ def act_as_program(command: str, announce: Callable[[], None]) -> None:
             tried.add(job)
             precompiling.compile_in_workers(precompiling.missing_kernels([job]))
 
-    KernelCache.supplier = supply
+    if own_parts := own_compiler():
+        own_parts.cache.supplier = supply
     event.register(_EVENT, CompilerWatch(functools.cache(announce)))

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import pickle
 import re
 import tempfile
 import zlib
@@ -10,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.runtime import rtsys
 
 from massindex.compute.cache import cache_folder
 from massindex.errors import MassIndexError
 
 _ROOT = Path(__file__).parents[__name__.count(".")]  # the folder that holds the package
+_CHECKSUM_BYTES = 4
 _IMPORT = re.compile(rb"(?m)^ *from (massindex[\w.]*) import (\([^)]*\)|.*)")
 
 
@@ -49,12 +51,43 @@ def sources_checksum(module: str) -> int:
     return zlib.crc32(b"".join(map(_source, sorted(reached))))
 
 
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """Each kernel's file ends in a checksum. Damaged machine code would load, and then crash."""
+
+    def _save_data(self, name: str, data: object) -> None:
+        content = self._dump(data)
+        with self._open_for_write(self._data_path(name)) as file:
+            file.write(content + _checksum(content))
+
+    def _load_data(self, name: str) -> object:
+        return pickle.loads(self._intact(name))
+
+    def holds(self, key: object) -> bool:
+        return bool(self._intact(self._load_index()[key]))
+
+    def _intact(self, name: str) -> bytes:
+        stored = Path(self._data_path(name)).read_bytes()
+        content = stored[:-_CHECKSUM_BYTES]
+        if stored[-_CHECKSUM_BYTES:] != _checksum(content):
+            raise ValueError(f"{name} fails its checksum")
+        return content
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES)
+
+
 class _Folder(FunctionCache):  # type: ignore[misc]
     """numba's cache of one kernel, in the first of its folders that is writable.
 
     Its key covers the modules that the kernel imports, because numba misses a change in those.
     A full disk or a damaged file costs a compilation, never the search.
     """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: tuple[Any, ...], context: Any) -> Any:
         """numba's own would first import the whole compiler, which takes 0.45 s, half of a query."""
@@ -67,9 +100,9 @@ class _Folder(FunctionCache):  # type: ignore[misc]
         return loaded if loaded and tuple(loaded.signature.args) == signature else None
 
     def holds(self, signature: tuple[Any, ...], context: Any) -> bool:
-        """Whether the kernel is listed for these types. Its code is not read."""
+        """Whether the kernel is there, intact, for these types. Its code is not loaded."""
         try:
-            return self._index_key(signature, context.codegen()) in self._cache_file._load_index()
+            return self._cache_file.holds(self._index_key(signature, context.codegen()))
         except Exception:  # as above
             return False
 
@@ -84,7 +117,8 @@ class _Folder(FunctionCache):  # type: ignore[misc]
                 self.flush()
 
     def _index_key(self, signature: object, codegen: object) -> object:
-        return super()._index_key(signature, codegen), sources_checksum(self._py_func.__module__)
+        sources = sources_checksum(self._py_func.__module__)
+        return super()._index_key(signature, codegen), sources, bool(numba.config.BOUNDSCHECK)
 
 
 def _is_writable(folder: str) -> bool:

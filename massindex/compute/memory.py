@@ -6,11 +6,12 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.core.extending import intrinsic
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 CACHE_LINE = 64  # bytes
+_PREFETCH = "llvm.prefetch.p0"
 _READ = 0
 _KEEP_NEAR = 3  # in every level of the cache
 _DATA = 1
@@ -44,10 +45,13 @@ def _plain_prefetch(array: NDArray[Any], place: int) -> None:
 def _compiled_prefetch(_: Any, array: Any, place: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, *map(cgutils.int32_t, (_READ, _KEEP_NEAR, _DATA))])
+        pointer = ir.IntType(8).as_pointer()
+        number = ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, *[number] * 3])
+        module = builder.module
+        function = module.globals.get(_PREFETCH) or ir.Function(module, kind, _PREFETCH)
+        builder.call(function, [address, *map(number, (_READ, _KEEP_NEAR, _DATA))])
         return context.get_dummy_value()
 
     return types.void(array, types.intp), generate

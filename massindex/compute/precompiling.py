@@ -20,7 +20,6 @@ from typing import Any, NamedTuple
 from numba.core import event
 
 from massindex.compute import signatures
-from massindex.compute.kernel_cache import KernelCache
 from massindex.compute.threads import parallel_map, thread_count
 
 CATALOGUE = Path(__file__).with_name("kernels.json")
@@ -53,10 +52,11 @@ def _signatures(name: str) -> list[tuple[Any, ...]]:
 def _is_missing(name: str) -> bool:
     """From the cache. With compiling turned off, a kernel is a plain function and needs none."""
     kernel = pkgutil.resolve_name(name)
-    cache = getattr(kernel, "_cache", None)
-    if not isinstance(cache, KernelCache):
+    if not hasattr(kernel, "compile"):
         return False
-    return not all(cache.holds(signature, kernel.targetctx) for signature in _signatures(name))
+    if not hasattr(kernel._cache, "holds"):  # numba's own cache tells only by loading
+        return not set(_signatures(name)) <= set(kernel.signatures)
+    return not all(kernel._cache.holds(each, kernel.targetctx) for each in _signatures(name))
 
 
 def missing_kernels(jobs: Iterable[str]) -> list[str]:
@@ -67,7 +67,8 @@ def missing_kernels(jobs: Iterable[str]) -> list[str]:
 
 def those_that_can_be_kept(names: list[str]) -> list[str]:
     """Compiling ahead is of no use for a kernel that has no writable cache."""
-    return [name for name in names if pkgutil.resolve_name(name)._cache.writable]
+    caches = {name: pkgutil.resolve_name(name)._cache for name in names}
+    return [name for name, cache in caches.items() if getattr(cache, "writable", True)]
 
 
 def compile_here(name: str) -> None:

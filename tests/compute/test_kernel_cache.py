@@ -1,11 +1,15 @@
 """Where a kernel is cached, and what makes it be compiled again."""
 
 import tempfile
+import tomllib
+from typing import NamedTuple
 
 import numba
 import pytest
+from places import CHECKOUT
 
 from massindex.compute import compiled, kernel_cache
+from massindex.compute.arrays import F64, Records
 
 KERNEL = "massindex.tandem.scoring.search_kernel"
 
@@ -72,3 +76,49 @@ def test_an_install_serves_users_who_cannot_write_to_it(tmp_path, monkeypatch, h
     assert not is_loaded(1.5)
     assert is_loaded(1.5) == has_own_folder
     assert set(install.rglob("*")) == owners_files
+
+
+@pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+@pytest.mark.parametrize("share", [0.1, 0.5, 0.9])
+def test_a_damaged_kernel_is_compiled_again(tmp_path, monkeypatch, share):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def is_held():
+        kernel = compiled.kernel(double)
+        return kernel._cache.holds((numba.int64,), kernel.targetctx)
+
+    assert not is_loaded(1)
+    assert is_held()
+    (file,) = tmp_path.rglob("*.nbc")
+    content = bytearray(file.read_bytes())
+    content[int(share * len(content))] ^= 1
+    file.write_bytes(content)
+    assert not is_held()  # so `compile` does not call it ready
+    assert not is_loaded(1)
+    assert is_loaded(1)
+
+
+class WithArray(NamedTuple):
+    count: int
+    values: F64
+
+
+@pytest.mark.parametrize("returned", [F64, tuple[int, F64], WithArray, F64 | None, Records])
+@pytest.mark.parametrize(
+    "lean", [compiled.lean_kernel, compiled.inline_kernel, compiled.summing_kernel]
+)
+def test_a_lean_kernel_may_return_no_array(lean, returned):
+    def leaky(values) -> returned:
+        return values
+
+    with pytest.raises(TypeError, match="cannot be lean"):
+        lean(leaky)
+
+
+def test_the_tested_release_of_numba_is_the_last_that_installs():
+    needs = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]["dependencies"]
+    major, minor = compiled._LAST_TESTED_RELEASE
+    assert any(
+        each.startswith("numba") and each.endswith(f"<{major}.{minor + 1}") for each in needs
+    )

@@ -16,7 +16,7 @@ from massindex.compute import compiled, precompiling, signatures
 CHECKOUT = Path(__file__).parents[2]
 compiles = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 links = pytest.mark.skipif(
-    numba.version_info.short > compiled._LAST_LINKED_RELEASE,
+    numba.version_info.short > compiled._LAST_TESTED_RELEASE,
     reason="this numba is newer than compute/linking.py was tested with",
 )
 
@@ -103,7 +103,12 @@ import numpy as np
 from massindex.compute import compiled
 
 if sys.argv[1] == "later":
-    compiled._LAST_LINKED_RELEASE = (0, 0)
+    compiled._LAST_TESTED_RELEASE = (0, 0)
+if sys.argv[1] == "moved":
+    sys.modules["massindex.compute.linking"] = None  # importing it now fails
+if sys.argv[1] == "changed":
+    from massindex.compute import kernel_cache
+    kernel_cache._CheckedFiles = None  # making our own cache now fails
 
 @compiled.kernel
 def inner(count):
@@ -124,7 +129,7 @@ except ValueError as error:
 
 
 @compiles
-@pytest.mark.parametrize("release", ["tested", "later"])
+@pytest.mark.parametrize("release", ["tested", "later", "moved", "changed"])
 def test_a_kernel_serves_python_and_another_kernel_from_the_cache(tmp_path, monkeypatch, release):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     script = tmp_path / "nested.py"
