@@ -8,6 +8,11 @@ class MassIndexError(ValueError):
     """Bad input or an unusable index. The message is one line: the cause, then the remedy."""
 
 
+def cause_of(error: BaseException) -> str:
+    """Never empty: some errors, such as a time-out, come with no words but their name."""
+    return str(getattr(error, "strerror", None) or error) or type(error).__name__
+
+
 def quoted(text: object, limit: int = 60) -> str:
     """A user's text, made short and printable for a one-line message."""
     text = str(text)

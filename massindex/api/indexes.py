@@ -10,7 +10,7 @@ from massindex.compute.progress import Progress, silent
 from massindex.compute.threads import thread_count
 from massindex.files.folders import index_folder as index_folder
 from massindex.files.folders import index_folders
-from massindex.index import catalog, implicit, verify, versions
+from massindex.index import catalog, derive, implicit, verify, versions
 from massindex.index.index import Index as Index
 from massindex.sequences.database import DatabaseOptions
 
@@ -43,9 +43,33 @@ def open_index(
 def verify_index(index: Index, *, progress: Progress | None = None) -> None:
     """Raise MassIndexError unless every checksum and every invariant of the arrays holds.
 
+    The indexes that searches derived from it are checked too, and a damaged one is deleted.
+
     >>> massindex.verify_index(massindex.open_index("demo"))
     """
     verify.verify_index(index, progress=progress)
+    derived = list(verify.verify_derived(derive.derived_from(index.source), progress))
+    if not all(each.is_sound for each in derived):
+        index.memo.pop("views", None)
+
+
+def verify_file(path: Path, progress: Progress) -> list[verify.Verified]:
+    """The file, then what was derived from it. A damaged file raises, unless it is the cache's."""
+    if path in derive.derived_from(None):
+        checked = list(verify.verify_derived([path], progress))
+        if not checked[0].is_sound:
+            return checked
+    else:
+        verify.verify_index(Index(path), progress=progress)
+        checked = [verify.Verified(path, is_sound=True)]
+    derived = derive.derived_from(Index(path).source)
+    return checked + list(
+        verify.verify_derived([each for each in derived if each != path], progress)
+    )
+
+
+def cached_files() -> list[Path]:
+    return derive.derived_from(None)
 
 
 def locate_index(

@@ -14,7 +14,7 @@ from massindex.cli.commands import IS_PROGRAM, Command, Group
 from massindex.cli.completion import install_completion
 from massindex.cli.console import say
 from massindex.cli.hints import command_hint, usage_message
-from massindex.errors import MassIndexError
+from massindex.errors import MassIndexError, cause_of
 from massindex.version import __version__
 
 _FAILED = 1
@@ -103,7 +103,9 @@ def exit_status(
         if _is_closed_pipe(error):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return _PIPE_CLOSED
-        say(f"error: {error.filename or 'output'}: {error.strerror or error}")
+        # An error with a number and no file is from writing to a standard stream.
+        subject = error.filename or ("output" if error.errno else "")
+        say(f"error: {subject}: {cause_of(error)}" if subject else f"error: {cause_of(error)}")
         return _FAILED
     return status if isinstance(status, int) else 0
 

@@ -17,6 +17,8 @@ from massindex.errors import MassIndexError
 if TYPE_CHECKING:
     from massindex import Index
 
+_DROPPED = "damaged, and deleted; a search will make it again"
+
 
 @with_flags()
 def info(
@@ -98,18 +100,26 @@ def verify(
 ) -> None:
     """Check every checksum of an index, and that its arrays are in order.
 
+    The indexes that searches derived from it are checked too. A damaged one of those is deleted,
+    and made again when it is next needed.
+
     Examples:
       massindex verify swissprot
     """
-    from massindex.api.indexes import Index, index_files, locate_index, verify_index
+    from massindex.api.indexes import cached_files, index_files, locate_index, verify_file
 
     name = which or index
+    paths = index_files(index_dir, name) + ([] if name else cached_files())
     failed = False
-    for path in index_files(index_dir, name) or [locate_index(name, index_dir)]:
+    done: set[Path] = set()
+    for path in paths or [locate_index(name, index_dir)]:
         try:
             with progress_display() as progress:
-                verify_index(Index(path), progress=progress)
-            print(f"{path}: ok")
+                checked = [] if path in done else verify_file(path, progress)
+            for each in checked:
+                if each.path not in done:
+                    print(f"{each.path}: {'ok' if each.is_sound else _DROPPED}")
+                done.add(each.path)
         except MassIndexError as error:
             say(f"error: {error}")
             failed = True

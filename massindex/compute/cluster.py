@@ -9,7 +9,7 @@ from typing import Any
 from massindex.compute.extras import how_to_install
 from massindex.compute.runner import Output, Runner, run_here
 from massindex.compute.threads import thread_count
-from massindex.errors import MassIndexError, check_range
+from massindex.errors import MassIndexError, cause_of, check_range
 
 _PATIENCE = 10  # seconds, for a scheduler to answer
 _WAIT_FOR_WORKERS = 120  # seconds without any worker, before giving up
@@ -32,7 +32,9 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Runner]:
         ) from None
     with contextlib.ExitStack() as stack:
         if workers is not None:
-            scheduler = stack.enter_context(_local_cluster(workers)).scheduler_address
+            cluster = _local_cluster(workers)
+            stack.callback(_close, cluster)
+            scheduler = cluster.scheduler_address
         try:
             client = distributed.Client(scheduler, timeout=_PATIENCE, set_as_default=False)
         except (OSError, ValueError):
@@ -40,7 +42,14 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Runner]:
                 f"no Dask scheduler answers at {scheduler}; check the address"
             ) from None
         share = max(thread_count(None) // workers, 1) if workers else None
-        yield _Cluster(stack.enter_context(client), share)
+        stack.callback(_close, client)
+        yield _Cluster(client, share)
+
+
+def _close(part: Any) -> None:
+    """The work is done by now, so a worker that is slow to leave fails nothing."""
+    with contextlib.suppress(OSError):  # which a time-out is
+        part.close()
 
 
 def _local_cluster(workers: int) -> Any:
@@ -116,5 +125,5 @@ class _Cluster:
             OSError,
         ) as error:
             raise MassIndexError(
-                f"the Dask cluster failed: {' '.join(str(error).split())[:200]}"
+                f"the Dask cluster failed: {' '.join(cause_of(error).split())[:200]}"
             ) from None

@@ -4,6 +4,7 @@ import numpy as np
 
 from massindex.compute.arrays import Records
 from massindex.index.index import Index
+from massindex.index.layout import Block
 
 _ARRAYS = ("by_mass", "by_mass_proteins", "yields", "peptides", "peptide_offsets")
 BLOCK_ADDRESSES = np.dtype(
@@ -17,8 +18,14 @@ BLOCK_ADDRESSES = np.dtype(
 )
 
 
+class _TableMemory(bytearray):
+    """It holds the blocks too, so that no address in it can outlive the array that it points to."""
+
+    blocks: tuple[Block, ...]
+
+
 def block_addresses(index: Index) -> Records:
-    """Valid while `index` is held and not released; see `compute.memory.array_at`."""
+    """For `compute.memory.array_at`. The arrays stay mapped while the table, or a slice of it, lives."""
     if "addresses" not in index.memo:
         rows = [
             (
@@ -30,5 +37,7 @@ def block_addresses(index: Index) -> Records:
             )
             for first, block in zip(index.firsts, index.blocks, strict=False)
         ]
-        index.memo["addresses"] = np.array(rows, BLOCK_ADDRESSES)
+        memory = _TableMemory(np.array(rows, BLOCK_ADDRESSES).tobytes())
+        memory.blocks = tuple(index.blocks)
+        index.memo["addresses"] = np.frombuffer(memory, BLOCK_ADDRESSES)
     return index.memo["addresses"]

@@ -38,7 +38,9 @@ class View:
 def view(base: Index, chemistry: Chemistry, threads: int, progress: Progress) -> View:
     """Proteins keep the numbers that they have in `base`."""
     views: dict[Chemistry, View] = base.memo.setdefault("views", {})
-    found = views.get(chemistry) or _existing(base, chemistry)
+    found = views.get(chemistry)
+    if found is None or (found.index is not base and found.index.is_overwritten()):
+        found = _existing(base, chemistry)
     found = found or _derived(base, chemistry, threads, progress)
     views[chemistry] = found
     for stale in list(views)[:-_HELD_OPEN]:
@@ -137,8 +139,17 @@ def trim_cache(in_use: set[Path], capacity: float) -> None:
             size -= files[path].st_size
 
 
+def derived_from(source: Source | None) -> list[Path]:
+    """The indexes in the cache that were made from `source`, or from any."""
+    prefix = f"{source.sha256[:16]}-" if source else ""
+    try:
+        return sorted(cache_folder("derived").glob(f"{prefix}*{SUFFIX}"))
+    except (OSError, MassIndexError):
+        return []
+
+
 def drop_derived(source: Source) -> None:
     """Delete what was derived from a source that has been replaced, unless it is in use."""
-    with contextlib.suppress(OSError, MassIndexError):
-        for path in cache_folder("derived").glob(f"{source.sha256[:16]}-*{SUFFIX}"):
+    with contextlib.suppress(OSError):
+        for path in derived_from(source):
             versions.discard(path)

@@ -77,7 +77,16 @@ class Index:
             status = newest.stat()
         except OSError:
             return False
-        return newest == self.file.stored_at and os.path.samestat(status, self.file.status)
+        is_same_file = newest == self.file.stored_at and os.path.samestat(status, self.file.status)
+        return is_same_file and not self.is_overwritten()
+
+    def is_overwritten(self) -> bool:
+        """If so, its arrays must not be read again."""
+        return any(file.is_overwritten() for file in self.files)
+
+    def require_unchanged(self) -> None:
+        if self.is_overwritten():
+            raise MassIndexError(f"{self.path} was written over while it was open; open it again")
 
     def release(self) -> None:
         """Drop the arrays, so that Windows lets the files move. Only the description stays usable."""
@@ -102,6 +111,7 @@ class Index:
 
     def info(self) -> dict[str, Any]:
         """What `massindex info --format json` prints."""
+        self.require_unchanged()
         manifest = self.file.manifest
         identity = self.identity()
         source_files = identity.pop("source_files")  # scripts know it by its place further down
@@ -121,6 +131,7 @@ class Index:
 
     def protein(self, accession: str) -> Protein:
         """The first protein with this accession."""
+        self.require_unchanged()
         wanted = accession.encode(errors="replace")
         for first, block in zip(self.firsts, self.blocks, strict=False):
             text = block.accessions.tobytes()
@@ -230,10 +241,17 @@ def check_open(index: object) -> None:
             f"{quoted(index)} is not an open index; "
             "pass what open_index returns, or one item of build_index's list"
         )
+    index.require_unchanged()
+
+
+def _reopen(path: Path, checksum: int) -> Index:
+    if _opened_once(path, checksum).is_overwritten():
+        _opened_once.cache_clear()
+    return _opened_once(path, checksum)
 
 
 @functools.lru_cache(maxsize=8)
-def _reopen(path: Path, checksum: int) -> Index:
+def _opened_once(path: Path, checksum: int) -> Index:
     for each in (path, previous_path(path)):
         if each.exists() and (index := Index(each)).file.checksum == checksum:
             return index

@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from massindex.errors import MassIndexError
+from massindex.errors import MassIndexError, cause_of
 from massindex.index import layout, versions
 from massindex.index.census import YIELD_EDGES
 from massindex.index.layout import Block
@@ -47,6 +47,26 @@ class IndexFile:
     checksum: int  # of the manifest, and so of everything
     datasets: dict[str, NDArray[Any]]  # read-only
     blocks: list[Block]
+    sound_times: set[int]  # the times of last change at which the file was seen to be this one
+
+    def is_overwritten(self) -> bool:
+        """Whether other bytes were written into the very file that is mapped, as `cp` writes them.
+
+        To read the map could then end the process, so this reads only the file.
+        """
+        try:
+            status = self.stored_at.stat()
+        except OSError:
+            return False  # a file that was deleted stays whole while it is mapped
+        if not os.path.samestat(status, self.status):
+            return False
+        if status.st_size != self.status.st_size:
+            return True
+        if status.st_mtime_ns not in self.sound_times:
+            if _checksum_in(self.stored_at) != self.checksum:
+                return True
+            self.sound_times.add(status.st_mtime_ns)  # it was only touched
+        return False
 
     def corrupt_datasets(self, names: Iterable[str] | None = None) -> list[str]:
         """Those of `names`, or of all, that fail their checksums."""
@@ -57,6 +77,15 @@ class IndexFile:
     def require_intact(self, names: Iterable[str]) -> None:
         for name in self.corrupt_datasets(names):
             raise damaged(self.path, f"{name} fails its checksum")
+
+
+def _checksum_in(path: Path) -> int | None:
+    """The one that the file states for its manifest; None if it cannot be read."""
+    try:
+        with path.open("rb") as file, h5py.File(file, "r", locking=False) as hdf5:
+            return int(hdf5.attrs["manifest_crc32"])
+    except _HDF5_FAULTS:
+        return None
 
 
 def damaged(path: Path, problem: object) -> MassIndexError:
@@ -79,7 +108,7 @@ def open_file(path: Path) -> IndexFile:
         file = versions.open_newest(path)
     except OSError as error:
         _raise_if_shortage(path, error)
-        raise MassIndexError(f"cannot read the index {path}: {error.strerror}") from None
+        raise MassIndexError(f"cannot read the index {path}: {cause_of(error)}") from None
     # HDF5 and the map share one descriptor: a nightly swap could fall between two opens.
     with file:
         if file.read(len(layout.HDF5_MAGIC)) != layout.HDF5_MAGIC:
@@ -122,7 +151,7 @@ def _read(path: Path, file: BinaryIO, hdf5: h5py.File) -> IndexFile:
         memory = map_file(file)
     except OSError as error:  # whatever the cause, it is not in the file's bytes
         _raise_if_shortage(path, error)
-        raise Unavailable(f"cannot map the index {path} into memory: {error.strerror}") from None
+        raise Unavailable(f"cannot map the index {path} into memory: {cause_of(error)}") from None
     text = _map(hdf5, memory, "manifest").tobytes()
     checksum = zlib.crc32(text)
     if checksum != hdf5.attrs["manifest_crc32"]:
@@ -130,15 +159,17 @@ def _read(path: Path, file: BinaryIO, hdf5: h5py.File) -> IndexFile:
     manifest = json.loads(text)
     datasets = {name: _map(hdf5, memory, name) for name in manifest["checksums"]}
     blocks = [_block(datasets, number) for number in range(manifest["blocks"])]
+    status = os.fstat(file.fileno())
     opened = IndexFile(
         path=path,
         stored_at=Path(file.name),
-        status=os.fstat(file.fileno()),
+        status=status,
         version=version,
         manifest=manifest,
         checksum=checksum,
         datasets=datasets,
         blocks=blocks,
+        sound_times={status.st_mtime_ns},
     )
     opened.require_intact(name for name in datasets if not name.startswith("blocks/"))  # all small
     return opened

@@ -1,15 +1,23 @@
 """Read a whole index, and check everything that opening it does not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from massindex.compute.progress import Progress, silent
-from massindex.index import layout
+from massindex.errors import MassIndexError
+from massindex.index import layout, versions
 from massindex.index.index import Index, check_open
 from massindex.index.keys import TRAIT_BITS
 from massindex.index.layout import Block
-from massindex.index.reader import damaged
+from massindex.index.reader import Unavailable, damaged
+
+
+class Verified(NamedTuple):
+    path: Path
+    is_sound: bool
 
 
 def verify_index(index: Index, *, progress: Progress | None = None) -> None:
@@ -31,6 +39,21 @@ def verify_index(index: Index, *, progress: Progress | None = None) -> None:
             file.datasets[name].sum() != listed for name in ("histogram/counts", "trait_counts")
         ):
             raise damaged(file.path, "its summaries do not count its peptides")
+
+
+def verify_derived(paths: Iterable[Path], progress: Progress | None = None) -> Iterator[Verified]:
+    """Of indexes in the cache. A damaged one is deleted, and the next search makes it again."""
+    for path in paths:
+        try:
+            verify_index(Index(path), progress=progress)
+            is_sound = True
+        except Unavailable:
+            raise
+        except MassIndexError:
+            is_sound = False
+        if not is_sound and not versions.discard(path):  # by now nothing here has it mapped
+            raise MassIndexError(f"the derived index {path} is damaged and in use; delete it")
+        yield Verified(path, is_sound)
 
 
 def _broken_invariants(block: Block) -> Iterator[tuple[str, str]]:

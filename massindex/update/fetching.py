@@ -5,7 +5,7 @@ from pathlib import Path
 
 from massindex.compute.cache import cache_folder
 from massindex.compute.progress import Progress
-from massindex.errors import MassIndexError
+from massindex.errors import MassIndexError, cause_of
 from massindex.files.folders import PathLike
 from massindex.update import sources, store, transfer
 from massindex.update.config import check_url, is_url
@@ -73,4 +73,4 @@ def taxonomy_on_disk(given: PathLike | None, progress: Progress) -> PathLike | N
     except MassIndexError as error:
         raise MassIndexError(f"no taxonomy: {error}; --taxonomy also takes a dump's path") from None
     except OSError as error:
-        raise MassIndexError(f"cannot keep the taxonomy in {folder}: {error.strerror}") from None
+        raise MassIndexError(f"cannot keep the taxonomy in {folder}: {cause_of(error)}") from None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from massindex.chemistry.recipe import Chemistry
 from massindex.compute.progress import Progress
 from massindex.compute.runner import Runner
-from massindex.errors import MassIndexError, counted, quoted
+from massindex.errors import MassIndexError, cause_of, counted, quoted
 from massindex.index import catalog, layout, versions
 from massindex.index.build import cannot_write, index_path
 from massindex.index.catalog import SUFFIX
@@ -295,7 +295,7 @@ def _sha256(path: Path) -> str:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
-        raise MassIndexError(f"cannot read {path}: {error.strerror}") from None
+        raise MassIndexError(f"cannot read {path}: {cause_of(error)}") from None
 
 
 def _settings(entry: DatabaseEntry, chemistry: Chemistry) -> list[object]:

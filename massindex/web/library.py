@@ -19,17 +19,49 @@ class Overloaded(MassIndexError):
     """The request is fine, but there is no room for it now."""
 
 
+class _ChosenFile:
+    """An index that was named by its path, or a file of sequences that stands for one."""
+
+    def __init__(self, named: str, folder: Path) -> None:
+        self._named = named
+        self._folder = folder
+        self._lock = threading.Lock()
+        self._stamp = self._current_stamp()
+        self._index_path = locate_index(named, folder)
+
+    def index_path(self) -> Path:
+        """Sequences that have been edited are indexed again. A deleted file changes nothing."""
+        with self._lock:
+            stamp = self._current_stamp()
+            is_own_index = self._index_path == Path(self._named)
+            if (
+                stamp
+                and not is_own_index
+                and (stamp != self._stamp or not self._index_path.exists())
+            ):
+                self._index_path = locate_index(self._named, self._folder)
+                self._stamp = stamp
+            return self._index_path
+
+    def _current_stamp(self) -> tuple[int, ...]:
+        try:
+            status = Path(self._named).expanduser().stat()
+        except OSError:
+            return ()
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+
 class Library:
     def __init__(self, folder: Path, only: Sequence[str] = ()) -> None:
         """Serve the databases or files in `only`; or all in `folder`, now and later."""
         self.folder = folder
-        self._chosen: dict[str, Path | None] = {}  # None for a database of the folder
+        self._chosen: dict[str, _ChosenFile | None] = {}  # None for a database of the folder
         for each in only:
             if each in database_names(folder):
                 self._chosen[each] = None
             else:
-                path = locate_index(each, folder)
-                self._chosen[Index(path).name] = path
+                chosen = _ChosenFile(each, folder)
+                self._chosen[Index(chosen.index_path()).name] = chosen
         self._open: dict[Path, Index] = {}
         self._lock = threading.Lock()
         self._derivations = threading.Semaphore(limits.MAX_WEB_DERIVATIONS)
@@ -40,14 +72,17 @@ class Library:
     def get(self, name: str | None, enzyme: str | None = None) -> Index:
         """`name` is only ever compared with the names being served, so it cannot be a path."""
         name = self._served_name(name)
-        path = self._chosen.get(name) or locate_index(name, self.folder, enzyme or "Trypsin")
+        chosen = self._chosen.get(name)
+        path = (
+            chosen.index_path() if chosen else locate_index(name, self.folder, enzyme or "Trypsin")
+        )
         with self._lock:
             if path not in self._open or not self._open[path].is_current():
                 try:
                     self._load(path)
                 except MassIndexError:
-                    if path not in self._open:  # else the old index goes on serving
-                        raise
+                    if path not in self._open or self._open[path].is_overwritten():
+                        raise  # else the old index goes on serving
             return self._open[path]
 
     def _served_name(self, name: str | None) -> str:

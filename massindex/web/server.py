@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import uvicorn
 
-from massindex.errors import MassIndexError, check_range
+from massindex.errors import MassIndexError, cause_of, check_range
 from massindex.web.guard import is_loopback
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def listen(host: str, port: int) -> socket.socket:
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
         raise MassIndexError(
-            f"cannot listen on {host} port {port}: {error.strerror}; try another --port"
+            f"cannot listen on {host} port {port}: {cause_of(error)}; try another --port"
         ) from None
     # Without this, each answer waits 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
