@@ -79,7 +79,8 @@ def _isotope_peak(masses: F64, intensities: F64, peak: int, charge: int, width: 
     expected = masses[peak] + NEUTRON / charge
     error = min(width, _WIDEST_ISOTOPE_ERROR)
     other = int(np.searchsorted(masses, expected - error))
-    if other == len(masses) or masses[other] > expected + error:
+    # At a huge m/z a neutron is lost in rounding, and a peak would be its own isotope.
+    if not peak < other < len(masses) or masses[other] > expected + error:
         return NO_PEAK
     tallest = intensities[peak] * (_ISOTOPE_NOISE + masses[peak] * charge / _ISOTOPE_MASS)
     return other if intensities[other] < tallest else NO_PEAK

@@ -7,6 +7,7 @@ import numpy as np
 from massindex.chemistry.masses import NEUTRON, PROTON
 from massindex.compute.arrays import F32, F64, I32, I64, Record, Records
 from massindex.compute.compiled import inline_kernel, kernel, lean_kernel, spliced_kernel
+from massindex.limits import MAX_PRECURSOR_MASS
 from massindex.spectra.chunks import RawPeaks
 from massindex.tandem.scoring.accuracy import Accuracy
 from massindex.tandem.scoring.ions import BY, DEEPEST_RANK
@@ -17,6 +18,13 @@ _ISOLATION = 1.5  # m/z around the precursor, where its own isotopes and neighbo
 _SIDE_CHAIN_LOSS = 60.0  # Da; an electron knocks pieces up to this off the whole peptide
 _HEAVY_ISOTOPES = 4.0  # Da
 _HIGHEST_RESOLVED_CHARGE = 3
+
+# Peaks outside this range of m/z are no peptide's fragments. Passing over them keeps every index
+# that is made from an m/z small, and every tolerance above 0.
+_LOWEST_MZ = 10.0  # the lightest fragment, glycine's immonium ion, is at 30
+_HIGHEST_MZ = MAX_PRECURSOR_MASS
+# A height of 0 marks a peak as dropped, so a faint one must not round to that in single precision.
+_FAINTEST = 1e-37
 
 # An isotope peak is at most this share of the one before it. Averagine gives 5.4e-4 for each
 # dalton; the rest allows for noise.
@@ -57,7 +65,7 @@ PEAK = np.dtype(
 class CleanSpectrum(NamedTuple):
     """One spectrum's peaks, ascending in m/z, with the systematic error taken off."""
 
-    masses: F64  # all of them
+    masses: F64  # all that a fragment can have
     intensities: F32
     peaks: Records  # of PEAK: those that are scored
     first_peaks: I32  # for each whole m/z, the first of `peaks` at or above it
@@ -216,18 +224,31 @@ def _daltons(query: Record) -> int:
     return int(query["mass"]) + 2
 
 
+@inline_kernel
+def _possible_fragments(raw: RawPeaks, query: Record) -> tuple[int, int]:
+    """The start and stop in `raw` of the query's peaks whose m/z a fragment can have."""
+    first = query["first_peak"]
+    stop = query["stop_peak"]
+    while first < stop and raw.masses[first] < _LOWEST_MZ:
+        first += 1
+    while first < stop and raw.masses[stop - 1] > _HIGHEST_MZ:
+        stop -= 1
+    return first, stop
+
+
 @lean_kernel
 def clean(raw: RawPeaks, query: Record, fragment: Accuracy, room: CleaningRoom) -> int:
     """Fill `room`, of which `cleaned` then makes a spectrum. Returns how many peaks are kept."""
-    intensities = raw.intensities[query["first_peak"] : query["stop_peak"]]
-    measured = raw.masses[query["first_peak"] : query["stop_peak"]]
+    first, stop = _possible_fragments(raw, query)
+    intensities = raw.intensities[first:stop]
+    measured = raw.masses[first:stop]
     masses = room.masses[: len(measured)]
     tallest = np.float32(0)
     for i in range(len(masses)):
         tallest = max(tallest, intensities[i])
     for i in range(len(masses)):
         masses[i] = measured[i] - fragment.offset - fragment.relative_offset * measured[i]
-        room.heights[i] = intensities[i] / tallest
+        room.heights[i] = max(intensities[i] / tallest, _FAINTEST)
         room.charges[i] = 0
     _drop_precursor(masses, room.heights, query, fragment)
     _merge_isotopes(masses, intensities, fragment, room.heights, room.charges)
@@ -240,7 +261,8 @@ def clean(raw: RawPeaks, query: Record, fragment: Accuracy, room: CleaningRoom) 
 
 @spliced_kernel
 def cleaned(raw: RawPeaks, query: Record, room: CleaningRoom, count: int) -> CleanSpectrum:
-    intensities = raw.intensities[query["first_peak"] : query["stop_peak"]]
+    first, stop = _possible_fragments(raw, query)
+    intensities = raw.intensities[first:stop]
     return CleanSpectrum(
         room.masses[: len(intensities)],
         intensities,
