@@ -7,7 +7,7 @@ import numpy as np
 from massindex.tandem.candidates.source import SearchSpace
 from massindex.tandem.findings import Findings
 from massindex.tandem.inference import proteins
-from massindex.tandem.inference.acceptance import evalue_threshold, ranking
+from massindex.tandem.inference.acceptance import ranking, rates_by_evalue
 from massindex.tandem.inference.peptides import rank_sequences
 from massindex.tandem.inference.places import locate
 from massindex.tandem.inference.ranking_kernel import winners
@@ -39,8 +39,7 @@ def conclude(scored: Scored, rate: float, lists_decoys: bool) -> Findings:
     evalues = np.exp(matches.records["log_evalue"].astype(np.float64)).clip(
         proteins.SMALLEST_EVALUE
     )
-    threshold = evalue_threshold(evalues[~decoy], tests, rate)
-    psms = ranking(scores[best], decoy, evalues, rate, evalues <= threshold)
+    psms = ranking(scores[best], decoy, evalues, rate, rates_by_evalue(evalues, decoy, tests))
     sequences = rank_sequences(matches.records, psms, rate)
     places = locate(matches, scored.database)
     evidence = proteins.Identified(matches.records, sequences, places, tests)

@@ -13,7 +13,6 @@ from massindex.chemistry.masses import NEUTRON
 from massindex.compute.arrays import F32, F64, I64, Bools
 from massindex.spectra.batches import NO_SCAN
 from massindex.tandem.candidates.decoys import DECOY_PREFIX
-from massindex.tandem.inference import fdr
 from massindex.tandem.inference.acceptance import Ranking
 from massindex.tandem.inference.peptides import Sequences
 from massindex.tandem.inference.places import Places
@@ -130,11 +129,6 @@ class Findings:
             names[i] = DECOY_PREFIX + names[i]
         return names
 
-    @functools.cached_property
-    def _errors(self) -> dict[str, F64]:
-        rankings = {level: self.ranking_of(level) for level in ("psms", "peptides")}
-        return {level: fdr.posterior_errors(r.scores, r.decoy) for level, r in rankings.items()}
-
     def _peptide_columns(self, positions: I64) -> Columns:
         return {
             "peptide": self.written(positions, proforma),
@@ -166,14 +160,14 @@ class Findings:
             "precursor": about["precursor"].tolist(),
             "scan": [None if scan == NO_SCAN else scan for scan in about["scan"].tolist()],
             "seconds": [None if math.isnan(time) else time for time in about["seconds"].tolist()],
-            "posterior_error": self._errors["psms"][positions].tolist(),
+            "posterior_error": self.psms.posterior_errors[positions].tolist(),
             "error_ppm": (1e6 * (monoisotopic / records["mass"] - 1)).round(6).tolist(),
             "isotope_error": records["isotope"].tolist(),
         }
 
     def _peptides(self, chosen: I64) -> Columns:
         return self._peptide_columns(self.sequences.matches[chosen]) | {
-            "posterior_error": self._errors["peptides"][chosen].tolist(),
+            "posterior_error": self.sequences.ranking.posterior_errors[chosen].tolist(),
             "spectra": self.sequences.spectra[chosen].tolist(),
         }
 

@@ -22,7 +22,7 @@ class PSM:
     sequence: str
     proteins: tuple[str, ...]
     decoy: bool
-    score: float  # what the q-values are ranked by, higher first
+    score: float  # what the list is ranked by, higher first
     qvalue: float
     posterior_error: float
     charge: int

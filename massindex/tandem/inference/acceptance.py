@@ -1,6 +1,7 @@
 """Which matches, peptides or proteins are accepted, and on what grounds."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,16 +11,24 @@ from massindex.tandem.inference import fdr
 SIGNIFICANT = 0.05  # no E-value above this is accepted
 
 
+class ErrorRates(NamedTuple):
+    """Of some results, in their order."""
+
+    qvalues: F64
+    posterior_errors: F64
+
+
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """One level of results, best first."""
+    """One level of results, best first. Those with a q-value within the FDR are accepted."""
 
     scores: F64
     decoy: Bools
     evalues: F64
     qvalues: F64
+    posterior_errors: F64
     accepted: Bools  # decoys too
-    accepted_by: str  # "fdr" or "evalue"
+    accepted_by: str  # "fdr" or "evalue": where the q-values and posterior errors come from
 
     def __len__(self) -> int:
         return len(self.scores)
@@ -30,26 +39,38 @@ class Ranking:
         return int(np.count_nonzero(self.accepted & ~self.decoy))
 
 
-def evalue_threshold(evalues: F64, tests: int, rate: float) -> float:
-    """The highest E-value to accept among `tests`, so that about `rate` of those accepted are false.
+def rates_by_evalue(evalues: F64, decoy: Bools, tests: int, pooled: int = 1) -> ErrorRates:
+    """From the targets' E-values, among `tests` spectra or proteins.
 
-    This is the step-down rule of Gavrilov, Benjamini and Sarkar (2009): the i-th best must have
-    E <= i * rate / (tests + 1 - i * (1 - rate)), and so must all before it.
+    Each E-value counts the chance results of `pooled` tests. One above SIGNIFICANT gets a q-value
+    of 1, since no FDR accepts it. A decoy gets the rates of the best target that is no better.
     """
-    ordered = np.sort(evalues[evalues <= SIGNIFICANT])
-    ranks = np.arange(1, len(ordered) + 1)
-    bounds = ranks * rate / (np.maximum(tests, ranks) + 1 - ranks * (1 - rate))
-    passing = int(np.argmin(np.append(ordered <= bounds, False)))
-    return float(ordered[passing - 1]) if passing else -1.0
+    ordered = np.sort(evalues[~decoy])
+    qvalues = fdr.step_down_qvalues(ordered / pooled, tests)
+    errors = fdr.errors_implied_by(qvalues)
+    qvalues[ordered > SIGNIFICANT] = 1
+    places = np.searchsorted(ordered, evalues)
+    return ErrorRates(np.append(qvalues, 1)[places], np.append(errors, 1)[places])
 
 
-def ranking(scores: F64, decoy: Bools, evalues: F64, rate: float, by_evalue: Bools) -> Ranking:
-    """By the FDR; or, where too few targets stand above the decoys to reach it, `by_evalue`.
+def ranking(scores: F64, decoy: Bools, evalues: F64, rate: float, by_evalue: ErrorRates) -> Ranking:
+    """By the decoys; or, where too few targets stand above them to reach `rate`, `by_evalue`.
 
     An FDR of 1% takes 100 targets before the first decoy, however good they are.
     """
-    qvalues = fdr.qvalues(scores, decoy)
-    by_fdr = qvalues <= rate
-    if (by_fdr & ~decoy).any() or not (by_evalue & ~decoy).any():
-        return Ranking(scores, decoy, evalues, qvalues, by_fdr, "fdr")
-    return Ranking(scores, decoy, evalues, qvalues, by_evalue, "evalue")
+
+    def accepts_a_target(rates: ErrorRates) -> bool:
+        return bool((rates.qvalues[~decoy] <= rate).any())
+
+    by_decoys = ErrorRates(fdr.qvalues(scores, decoy), fdr.posterior_errors(scores, decoy))
+    needs_evalues = accepts_a_target(by_evalue) and not accepts_a_target(by_decoys)
+    rates = by_evalue if needs_evalues else by_decoys
+    return Ranking(
+        scores=scores,
+        decoy=decoy,
+        evalues=evalues,
+        qvalues=rates.qvalues,
+        posterior_errors=rates.posterior_errors,
+        accepted=rates.qvalues <= rate,
+        accepted_by="evalue" if needs_evalues else "fdr",
+    )

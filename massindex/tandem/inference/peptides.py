@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from massindex.compute.arrays import I64, Bools, Records
-from massindex.tandem.inference.acceptance import SIGNIFICANT, Ranking, ranking
+from massindex.compute.arrays import F64, I64, Bools, Records
+from massindex.tandem.inference.acceptance import SIGNIFICANT, ErrorRates, Ranking, ranking
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +27,18 @@ def rank_sequences(records: Records, psms: Ranking, rate: float) -> Sequences:
     """`records` are each spectrum's best match, in the order of `psms`."""
     keys = records["sequence"] + records["is_decoy"]
     _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
-    evalues = np.full(len(firsts), np.inf)
-    np.minimum.at(evalues, owners, psms.evalues)
-    spectra = np.bincount(owners[psms.accepted], minlength=len(firsts))
     order = np.argsort(firsts)
     best = firsts[order]
-    is_significant = (spectra > 0) & (evalues <= SIGNIFICANT)
-    ranked = ranking(
-        psms.scores[best], psms.decoy[best], evalues[order], rate, is_significant[order]
-    )
+
+    def lowest(of_matches: F64) -> F64:
+        of_sequences = np.full(len(firsts), np.inf)
+        np.minimum.at(of_sequences, owners, of_matches)
+        return of_sequences[order]
+
+    # By E-value, a sequence is accepted with its first match, if any of its matches is significant.
+    evalues = lowest(psms.evalues)
+    qvalues = np.where(evalues <= SIGNIFICANT, lowest(psms.qvalues), 1)
+    by_evalue = ErrorRates(qvalues, lowest(psms.posterior_errors))
+    ranked = ranking(psms.scores[best], psms.decoy[best], evalues, rate, by_evalue)
+    spectra = np.bincount(owners[psms.accepted], minlength=len(firsts))
     return Sequences(best, spectra[order], np.argsort(order)[owners], ranked)

@@ -11,7 +11,7 @@ import numpy as np
 
 from massindex.compute.arrays import F64, I64, Records, spread_out
 from massindex.tandem.candidates.source import SearchSpace
-from massindex.tandem.inference.acceptance import SIGNIFICANT, Ranking, ranking
+from massindex.tandem.inference.acceptance import Ranking, ranking, rates_by_evalue
 from massindex.tandem.inference.parsimony_kernel import cover
 from massindex.tandem.inference.peptides import Sequences
 from massindex.tandem.inference.places import Places, Texts
@@ -175,9 +175,11 @@ def infer(evidence: Identified, database: SearchSpace, rate: float) -> Groups:
     lengths = np.diff(database.protein_places)[numbers]
     shares = (lengths[leads] / database.size)[needed_for.owners]
     log_rates = np.log(evidence.spectra * shares * peptides.evalues[needed_for.values])
-    log_evalues = combined_log_evalues(log_rates, needed_for) + math.log(len(database.numbers))
+    searched = len(database.numbers)
+    log_evalues = combined_log_evalues(log_rates, needed_for) + math.log(searched)
     evalues = np.maximum(np.exp(log_evalues), SMALLEST_EVALUE)
     decoy = peptides.decoy[needed_for.values[needed_for.offsets[:-1]]]
+    by_evalue = rates_by_evalue(evalues, decoy, tests=searched, pooled=searched)
     held = holdings.peptides.at(leads)
     return Groups(
         members=Lists.of(leaders, holdings.keys, len(leaders)).at(leads),
@@ -187,5 +189,5 @@ def infer(evidence: Identified, database: SearchSpace, rate: float) -> Groups:
         coverage=_covered(holdings, lengths)[leads],
         titles=Texts.of(database.index, "titles", numbers[leads]),
         residues=Texts.of(database.index, "residues", numbers[leads]),
-        ranking=ranking(scores[order], decoy, evalues, rate, evalues <= SIGNIFICANT),
+        ranking=ranking(scores[order], decoy, evalues, rate, by_evalue),
     )

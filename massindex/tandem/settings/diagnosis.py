@@ -7,7 +7,7 @@ import numpy as np
 
 from massindex.chemistry.enzymes import parse_enzyme
 from massindex.errors import counted
-from massindex.tandem.inference.acceptance import Ranking, evalue_threshold
+from massindex.tandem.inference.acceptance import Ranking, rates_by_evalue
 from massindex.tandem.plan import Plan
 from massindex.tandem.settings.first_pass import Settled
 from massindex.tandem.settings.trials import Trial, Trials
@@ -37,8 +37,8 @@ class Diagnosis:
 def is_little(psms: Ranking, spectra: int) -> bool:
     """Judged at the usual FDR, whatever was asked for."""
     targets = ~psms.decoy
-    threshold = evalue_threshold(psms.evalues[targets], spectra, _USUAL_RATE)
-    is_sure = targets & ((psms.qvalues <= _USUAL_RATE) | (psms.evalues <= threshold))
+    by_evalue = rates_by_evalue(psms.evalues, psms.decoy, spectra)
+    is_sure = targets & (np.minimum(psms.qvalues, by_evalue.qvalues) <= _USUAL_RATE)
     return bool(is_sure.sum() < _LITTLE * spectra)
 
 

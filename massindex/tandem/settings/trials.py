@@ -7,7 +7,7 @@ import numpy as np
 from massindex.compute.arrays import F64, I64, Records
 from massindex.spectra.chunks import Chunk
 from massindex.tandem.candidates.source import SearchSpace
-from massindex.tandem.inference.acceptance import evalue_threshold
+from massindex.tandem.inference.acceptance import rates_by_evalue
 from massindex.tandem.inference.ranking_kernel import winners
 from massindex.tandem.plan import Plan
 from massindex.tandem.scoring.matches import Matches
@@ -84,8 +84,8 @@ class Trials:
         best = winners(records["row"].copy(), surprises, records["is_decoy"].copy())
         best = best[~records["is_decoy"][best]]
         evalues = np.exp(-surprises[best])
-        threshold = evalue_threshold(evalues, len(sample.rows), _FALSE_SHARE)
-        confident = best[evalues <= threshold]
+        rates = rates_by_evalue(evalues, records["is_decoy"][best], len(sample.rows))
+        confident = best[rates.qvalues <= _FALSE_SHARE]
         return Trial(plan, sample, matches.at(_under_likeliest_series(records, confident)))
 
 
