@@ -36,6 +36,7 @@ def with_fragments(samples: Sequence[Sample], given: Fragments | None) -> Sequen
             warnings += notes
         else:
             raise MassIndexError(f"fragments must be files or TandemSpectrum, not {quoted(item)}")
+    spectra.sort(key=lambda spectrum: spectrum.file)  # so that the files' order changes nothing
     return paired(samples, spectra, warnings)
 
 

@@ -1,6 +1,7 @@
 """Search spectra a chunk at a time, so that memory holds the peaks of one chunk only."""
 
 import itertools
+import os
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from massindex.spectra.chunks import Chunk, chunk_of
 from massindex.spectra.embedded import is_rereadable
 from massindex.spectra.read_batches import Input, InputFile, inputs_of, read_batches
 from massindex.spectra.read_tandem import Spectra
+from massindex.spectra.tandem_spectrum import TandemSpectrum
 from massindex.tandem.candidates.source import SearchSpace
 from massindex.tandem.plan import Plan
 from massindex.tandem.scoring.matches import Matches
@@ -135,13 +137,27 @@ def _jobs_of(files: list[InputFile]) -> list[list[InputFile]]:
     return jobs
 
 
+def ordered_inputs(spectra: Spectra) -> list[Input]:
+    """By their files' full paths, however they were given.
+
+    The first pass and the rescoring learn from samples, which another order would change.
+    """
+
+    def place(each: Input) -> tuple[str, int]:
+        if isinstance(each, TandemSpectrum):
+            return each.file, each.index
+        return os.path.abspath(each.path) if isinstance(each, InputFile) else str(each), 0  # noqa: PTH100
+
+    return sorted(inputs_of(spectra), key=place)
+
+
 class Study:
     """All the spectra of one search. The first chunk is read at once, for the first pass to see."""
 
     def __init__(
-        self, spectra: Spectra, warnings: list[str], progress: Progress, threads: int
+        self, inputs: list[Input], warnings: list[str], progress: Progress, threads: int
     ) -> None:
-        self._inputs: list[Input] = inputs_of(spectra)
+        self._inputs = inputs
         self._warnings = warnings
         self._progress = progress
         self._threads = threads

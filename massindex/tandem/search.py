@@ -16,6 +16,7 @@ from massindex.compute.threads import thread_count
 from massindex.errors import MassIndexError, quoted
 from massindex.index.index import Index, check_open
 from massindex.spectra.formats.mascot import flag
+from massindex.spectra.read_batches import InputFile
 from massindex.spectra.read_tandem import Spectra, stated_settings
 from massindex.tandem import summary
 from massindex.tandem.candidates.decoys import own_decoys
@@ -25,7 +26,7 @@ from massindex.tandem.findings import Findings
 from massindex.tandem.options import TandemOptions
 from massindex.tandem.rescoring.learning import rescore
 from massindex.tandem.results import TandemReport, results_at
-from massindex.tandem.runs import Study
+from massindex.tandem.runs import Study, ordered_inputs
 from massindex.tandem.settings.diagnosis import Diagnosis, diagnose, is_little
 from massindex.tandem.settings.first_pass import Settled, settle
 from massindex.tandem.settings.trials import Trials
@@ -47,7 +48,7 @@ class _Search:
         self, index: Index, spectra: Spectra, given: TandemOptions, progress: Progress
     ) -> None:
         self._index = index
-        self._spectra = spectra
+        self._inputs = ordered_inputs(spectra)
         self._progress = progress
         self._warnings = given.displaced_defaults(index.chemistry)
         self._options = given
@@ -59,7 +60,8 @@ class _Search:
 
     def _take_stated_settings(self) -> None:
         """What the files state fills the options that were left open."""
-        stated = stated_settings(self._spectra, self._warnings, self._options.settled())
+        sources = [each.path if isinstance(each, InputFile) else each for each in self._inputs]
+        stated = stated_settings(sources, self._warnings, self._options.settled())
         for name, value in stated.items():
             try:
                 changed = replace(self._options, **{name: value})
@@ -77,7 +79,7 @@ class _Search:
         options = self._options
         start = options.plan(self._index.chemistry)
         with cluster.connect(options.scheduler, options.workers) as runner:
-            study = Study(self._spectra, self._warnings, self._progress, self._threads)
+            study = Study(self._inputs, self._warnings, self._progress, self._threads)
             is_open = options.left_open(self._index.chemistry)
             settled = settle(study.first_chunk(), start, is_open, self._trials, study.is_whole)
             searched = study.search(self._database, settled.plan, runner)

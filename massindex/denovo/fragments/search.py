@@ -1,7 +1,7 @@
 """Sequence the MS/MS spectra of files, under the user's options and the files' own."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,6 +17,7 @@ from massindex.denovo.options import DenovoOptions
 from massindex.denovo.results import DenovoReport, Sequencing
 from massindex.denovo.sources import OF_DATABASES, located
 from massindex.errors import MassIndexError, counted
+from massindex.files.folders import PathLike
 from massindex.index.index import Index, check_open
 from massindex.spectra.clues import RESOLVED_TOLERANCE
 from massindex.spectra.read_tandem import Spectra, TandemSpectrum, read_spectra, stated_settings
@@ -34,8 +35,17 @@ _WIDEST_PRECURSOR_TOLERANCE = 5
 
 
 def from_fragments(
-    items: Spectra, index: Index | None, options: DenovoOptions, progress: Progress
+    given: Sequence[PathLike | TandemSpectrum],
+    index: Index | None,
+    options: DenovoOptions,
+    progress: Progress,
 ) -> DenovoReport:
+    """The results are in the order given.
+
+    The files are read in the order of their names, since the first spectra settle the tolerances.
+    """
+    order = sorted(range(len(given)), key=lambda place: _file_of(given[place]))
+    items = [given[place] for place in order]
     if index is not None:
         check_open(index)
     warnings: list[str] = []
@@ -47,7 +57,15 @@ def from_fragments(
     def reading(_: str, done: int, total: int) -> None:
         progress("Sequencing", done, total)  # spectra are read as fast as they are sequenced
 
-    spectra = _counting_untried(read_spectra(items, warnings, reading), warnings)
+    places: list[int] = []  # for each spectrum, where its item stands in `given`
+
+    def read() -> Iterator[TandemSpectrum]:
+        for place in order:
+            for spectrum in read_spectra(given[place], warnings, reading):
+                places.append(place)
+                yield spectrum
+
+    spectra = _counting_untried(read(), warnings)
     sample = list(itertools.islice(spectra, SAMPLE))
     if not sample:
         raise MassIndexError(f"no spectrum can be sequenced ({'; '.join(warnings)})")
@@ -61,6 +79,7 @@ def from_fragments(
     sequencer = Sequencer(fixed, variable, tolerances, options.beam or _USUAL_BEAM)
     marked = screened(itertools.chain(sample, spectra), warnings)
     sequenced = list(parallel_stream(partial(_sequence, sequencer, options.top), marked, threads))
+    sequenced = [sequenced[at] for at in sorted(range(len(places)), key=places.__getitem__)]
     if index is None:
         results = [each.result for each in sequenced]
     else:
@@ -79,6 +98,10 @@ def from_fragments(
         warnings=tuple(warnings),
         results=tuple(results),
     )
+
+
+def _file_of(item: PathLike | TandemSpectrum) -> str:
+    return item.file if isinstance(item, TandemSpectrum) else str(item)
 
 
 def _with_stated(items: Spectra, options: DenovoOptions, warnings: list[str]) -> DenovoOptions:
