@@ -69,7 +69,7 @@ def _searched(report: "TandemReport") -> str:
         "semi": f"semi-specific {settings['enzyme']}, up to {missed}",
         "none": "no enzyme",
     }[settings["specificity"]]
-    proteins = counted(report.index["proteins"], "protein")
+    proteins = counted(settings["proteins_searched"], "protein")
     score = "a score learned from this run" if report.rescored else "the fixed score"
     return f"Searched {report.index['name']} ({proteins}; {digest}) with {score}."
 

@@ -19,8 +19,7 @@ from massindex.spectra.formats.mascot import flag
 from massindex.spectra.read_batches import InputFile
 from massindex.spectra.read_tandem import Spectra, stated_settings
 from massindex.tandem import summary
-from massindex.tandem.candidates.decoys import own_decoys
-from massindex.tandem.candidates.source import SearchSpace
+from massindex.tandem.candidates.decoys import search_space
 from massindex.tandem.conclusions import Scored, conclude
 from massindex.tandem.findings import Findings
 from massindex.tandem.options import TandemOptions
@@ -55,7 +54,7 @@ class _Search:
         self._from_file: list[str] = []
         self._take_stated_settings()
         self._threads = thread_count(given.threads)
-        self._database = SearchSpace(index, own_decoys(index, given.decoy_prefix, self._warnings))
+        self._database = search_space(index, given.decoy_prefix, self._warnings)
         self._trials = Trials(self._database, self._threads)
 
     def _take_stated_settings(self) -> None:

@@ -56,6 +56,7 @@ def settings_of(
         "fragment_correction": _correction(plan.fragment),
         "other_analyser_tolerance": minority and str(minority.fragment.tolerance),
         "acceptance": {level: findings.ranking_of(level).accepted_by for level in LEVELS},
+        "proteins_searched": len(database.numbers),
     }
 
 

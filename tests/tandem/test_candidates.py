@@ -165,10 +165,10 @@ def test_fragments_of_any_mass_are_scored(tmp_path):
     assert (psm.sequence, psm.shared_peaks) == (peptide, heavy.sum())
 
 
-def flags(folder, ids, tag=None, warnings=None):
+def flags(folder, ids, tag=None):
     (folder / "db.fasta").write_text("".join(f">{each} x\nPEPTIDEK\n" for each in ids))
     (index,) = build_index(folder / "db.fasta", index_dir=folder)
-    found = own_decoys(index, tag, [] if warnings is None else warnings)
+    found = own_decoys(index, tag)
     return None if found is None else found.tolist()
 
 
@@ -206,7 +206,5 @@ def test_a_stated_tag_is_found_anywhere(tmp_path):
         flags(tmp_path, ["a", "b"], "_fake")
 
 
-def test_too_few_decoys_are_reported(tmp_path):
-    warnings = []
-    assert flags(tmp_path, ["DECOY_a", *"abcdefg"], warnings=warnings) is None
-    assert "1 protein tagged 'DECOY_'" in warnings[0]
+def test_a_rare_tag_that_says_decoy_is_believed(tmp_path):
+    assert flags(tmp_path, ["DECOY_a", *"bcdefgh"]) == [True] + [False] * 7

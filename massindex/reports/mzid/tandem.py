@@ -87,7 +87,8 @@ class _Writer:
         for positions in self.findings.by_file(listed_positions):
             references |= self._add_file(positions)
         sources = list(dict.fromkeys(each.source for each in references.values()))
-        listed = self.document.results(sources, self._search(), self.report.index["proteins"])
+        searched = self.report.settings["proteins_searched"]
+        listed = self.document.results(sources, self._search(), searched)
         results: dict[str, Element] = {}
         best_matches = []  # of each result
         for number, psm in enumerate(self.report.psms):

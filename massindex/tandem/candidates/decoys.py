@@ -1,4 +1,4 @@
-"""Recognise the decoys that a database brings with it."""
+"""Recognise the decoys that a database brings with it, and judge whether they can serve."""
 
 import itertools
 import re
@@ -10,6 +10,7 @@ import numpy as np
 from massindex.compute.arrays import Bools
 from massindex.errors import MassIndexError, counted, quoted
 from massindex.index.index import Index
+from massindex.tandem.candidates.source import SearchSpace
 
 DECOY_PREFIX = "rev_"  # of the decoys that a search makes
 
@@ -21,12 +22,34 @@ _TAG = re.compile(
     re.IGNORECASE,
 )
 _HIV_REV = re.compile(r"REV_[A-Z0-9]{1,5}")  # UniProt's entry names for a real protein
-_FEWEST_DECOYS = 0.2  # of the proteins; fewer with one tag are taken for real ones
+_COMMON_TAG = 0.2  # of the proteins; a rarer tag needs other evidence that it marks decoys
 _SAMPLED = 101  # pairs of proteins, which spare the usual database a look at every id
+# The FDR takes each decoy match for one false target, so it is off by the ratio of their residues.
+# This much allows for contaminants that were appended without decoys.
+_MOST_IMBALANCE = 1.1
 
 
-def own_decoys(index: Index, tag: str | None, warnings: list[str]) -> Bools | None:
-    """Which proteins are decoys, if the database has its own. A `tag` of None is detected."""
+def search_space(index: Index, tag: str | None, warnings: list[str]) -> SearchSpace:
+    """With the database's own decoys, unless they are too few or too many to estimate an FDR."""
+    flags = own_decoys(index, tag)
+    if flags is None:
+        return SearchSpace(index)
+    lengths = index.lengths()
+    ratio = lengths[flags].sum() / lengths[~flags].sum()
+    if 1 / _MOST_IMBALANCE <= ratio <= _MOST_IMBALANCE:
+        return SearchSpace(index, decoy_flags=flags)
+    decoys = counted(int(flags.sum()), "decoy")
+    targets = counted(int((~flags).sum()), "target")
+    warnings.append(
+        f"left out the {decoys} of {index.name}, with {ratio:.2g} times the residues of its "
+        f"{targets}: an FDR needs as many of each, so the search made its own. "
+        "If they are real proteins, give --decoy-prefix none"
+    )
+    return SearchSpace(index, left_out=flags)
+
+
+def own_decoys(index: Index, tag: str | None) -> Bools | None:
+    """Which proteins are decoys, if the database has any. A `tag` of None is detected."""
     if tag is not None and tag.lower() == "none":
         return None
     if tag is not None:
@@ -34,22 +57,43 @@ def own_decoys(index: Index, tag: str | None, warnings: list[str]) -> Bools | No
     if not any(_TAG.search(each) for each in _sampled_ids(index)):
         return None
 
-    # The commonest way to write a tag is the decoys' way.
-    tags = [set(map(_spelling, _TAG.finditer(each))) for each in _ids(index)]
-    spelling, count = Counter(itertools.chain.from_iterable(tags)).most_common(1)[0]
-    if count == len(index):
+    ids = list(_ids(index))
+    tags = [set(map(_spelling, _TAG.finditer(each))) for each in ids]
+    spellings = _spellings_of_decoys(ids, tags)
+    flags = np.array([not spellings.isdisjoint(each) for each in tags])
+    if flags.all():
         raise MassIndexError(
-            f"every id in {index.name} has the decoy tag {quoted(spelling)}; "
+            f"every id in {index.name} has the decoy tag {' or '.join(map(quoted, sorted(spellings)))}; "
             "add the targets, or give --decoy-prefix none"
         )
-    if count >= _FEWEST_DECOYS * len(index):
-        return np.array([spelling in each for each in tags])
-    if "decoy" in spelling.lower():
-        warnings.append(
-            f"{counted(count, 'protein')} tagged {quoted(spelling)} are too few to serve as "
-            "decoys, and were searched as targets"
-        )
-    return None
+    return flags if flags.any() else None
+
+
+def _spellings_of_decoys(ids: list[str], tags: list[set[str]]) -> set[str]:
+    """`tags` are those in each id.
+
+    One that half of the ids share marks all the decoys. Otherwise a tag marks decoys if it is
+    common, if it says "decoy", or if the database has the same id without it.
+    """
+    counts = Counter(itertools.chain.from_iterable(map(sorted, tags)))
+    commonest, most = counts.most_common(1)[0]
+    if 2 * most >= len(ids):
+        return {commonest}
+    spellings = {
+        spelling
+        for spelling, count in counts.items()
+        if count >= _COMMON_TAG * len(ids) or "decoy" in spelling.lower()
+    }
+    untagged = {_bare(name) for name, own in zip(ids, tags, strict=True) if not own}
+    for name, own in zip(ids, tags, strict=True):
+        if not own <= spellings and _bare(name) in untagged:
+            spellings |= own
+    return spellings
+
+
+def _bare(name: str) -> str:
+    """An id without its tags, its punctuation, and any "sp|" or "tr|" that a tag stood before."""
+    return re.sub(r"(?:sp|tr)\||[\W_]", "", _TAG.sub("", name))
 
 
 def _spelling(tag: re.Match[str]) -> str:

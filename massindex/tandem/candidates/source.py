@@ -61,6 +61,7 @@ class SearchSpace:
 
     index: Index
     decoy_flags: Bools | None = None  # for each protein, where the database has its own decoys
+    left_out: Bools | None = None  # for each protein, where some are not to be searched
 
     @functools.cached_property
     def block_places(self) -> list[int]:
@@ -77,12 +78,15 @@ class SearchSpace:
 
     @functools.cached_property
     def numbers(self) -> I64:
-        return np.arange(len(self.index))
+        """Of the proteins that are searched."""
+        if self.left_out is None:
+            return np.arange(len(self.index))
+        return np.flatnonzero(~self.left_out)
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
-        """In residues."""
-        return self.block_places[-1]
+        """Their residues."""
+        return self.size_of(self.numbers)
 
     def size_of(self, numbers: I64) -> int:
         return int((self.protein_places[numbers + 1] - self.protein_places[numbers]).sum())
