@@ -24,6 +24,7 @@ from massindex.tandem.options import TandemOptions, without_methionine_losses
 from massindex.tandem.plan import Plan
 from massindex.tandem.scoring.accuracy import accuracy_of
 from massindex.tandem.scoring.matching import match_chunk
+from massindex.tandem.settings.modifications import with_selenocysteine
 from massindex.tandem.spelling import proforma, slots_of, spelled
 
 _SHORTEST = 5  # residues; a fingerprint starts near 600 Da
@@ -73,7 +74,7 @@ def _plan(chunk: Chunk, chemistry: Chemistry, precursor: Tolerance) -> Plan:
         chemistry = replace(chemistry, either_cysteine=False, variable=variable)
     clues = read_clues(chunk)
     return Plan(
-        chemistry=without_methionine_losses(replace(chemistry, masses="mono")),
+        chemistry=with_selenocysteine(without_methionine_losses(replace(chemistry, masses="mono"))),
         precursor=accuracy_of(precursor),
         fragment=accuracy_of(clues.fragment_tolerance if clues.are_exact else TOF_TOF_TOLERANCE),
         isotopes=(0,),

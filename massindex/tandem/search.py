@@ -28,6 +28,7 @@ from massindex.tandem.results import TandemReport, results_at
 from massindex.tandem.runs import Study, ordered_inputs
 from massindex.tandem.settings.diagnosis import Diagnosis, diagnose, is_little
 from massindex.tandem.settings.first_pass import Settled, settle
+from massindex.tandem.settings.modifications import with_selenocysteine
 from massindex.tandem.settings.trials import Trials
 from massindex.tandem.spectrum_list import SpectrumList
 
@@ -81,19 +82,20 @@ class _Search:
             study = Study(self._inputs, self._warnings, self._progress, self._threads)
             is_open = options.left_open(self._index.chemistry)
             settled = settle(study.first_chunk(), start, is_open, self._trials, study.is_whole)
-            searched = study.search(self._database, settled.plan, runner)
+            plan = replace(settled.plan, chemistry=with_selenocysteine(settled.plan.chemistry))
+            searched = study.search(self._database, plan, runner)
 
         # Any of the trials could have won by chance, so each E-value pays for them all.
         tries = self._trials.count
         searched.matches.records["log_evalue"] += np.log(tries)
         self._warnings += summary.what_was_cut(searched)
         spectra = SpectrumList(searched.stretches)
-        rescored = rescore(searched.matches, spectra, settled.plan, self._database, self._threads)
-        scored = Scored(settled.plan, self._database, spectra, searched.matches, rescored)
+        rescored = rescore(searched.matches, spectra, plan, self._database, self._threads)
+        scored = Scored(plan, self._database, spectra, searched.matches, rescored)
         findings = conclude(scored, options.fdr, options.decoys)
         self._warnings += summary.poorly_served_files(findings)
         sources = {"found": list(settled.found), "from_file": self._from_file, "trials": tries}
-        settings = summary.settings_of(findings, options, self._database) | sources
+        settings = summary.settings_of(findings, settled.plan, options, self._database) | sources
         return self._report(
             findings, settings, rescored.learned, self._diagnosis(findings, settled)
         )

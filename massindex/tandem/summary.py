@@ -10,6 +10,7 @@ from massindex.spectra.batches import ACTIVATIONS
 from massindex.tandem.candidates.source import SearchSpace
 from massindex.tandem.findings import Findings
 from massindex.tandem.options import TandemOptions
+from massindex.tandem.plan import Plan
 from massindex.tandem.results import LEVELS
 from massindex.tandem.runs import Searched
 from massindex.tandem.scoring.accuracy import Accuracy
@@ -35,9 +36,9 @@ def verdict(findings: Findings, rate: float) -> str:
 
 
 def settings_of(
-    findings: Findings, options: TandemOptions, database: SearchSpace
+    findings: Findings, plan: Plan, options: TandemOptions, database: SearchSpace
 ) -> dict[str, Any]:
-    plan = findings.plan
+    """`plan` is as it was settled, in the words of the options: its C stands for U too."""
     stated = np.unique(findings.spectra.rows["activation"]).tolist()
     series = {each for activation in stated for each in plan.series_for(ACTIVATIONS[activation])}
     minority = plan.minority

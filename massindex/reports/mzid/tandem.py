@@ -111,7 +111,7 @@ class _Writer:
         settings = self.report.settings
         return SearchProtocol(
             settings,
-            digests=[settings],
+            digests=[settings | self.findings.plan.chemistry.describe()],
             parent_tolerance=settings["precursor_tolerance"],
             fragment_tolerance=settings["fragment_tolerance"],
             threshold=_threshold(self.report, "psms"),

@@ -72,6 +72,25 @@ def with_cysteine_of(trial: Trial, chemistry: Chemistry, may_vary: bool) -> Chem
     )
 
 
+def with_selenocysteine(chemistry: Chemistry) -> Chemistry:
+    """A reagent that alkylates cysteine alkylates selenocysteine too, unless U has been given its own."""
+    stated = (*chemistry.fixed, *chemistry.variable)
+    on_side_of_u = [each for each in stated if "U" in each.residues and not each.end]
+    if any(not each.is_label for each in on_side_of_u) or "U" in dict(chemistry.residue_masses):
+        return chemistry
+
+    def widened(each: Modification, is_fixed: bool) -> Modification:
+        is_on_cysteine = each.residues == "C" and not each.end and not each.is_label
+        alkylates = is_on_cysteine and (is_fixed or each in ALKYLATIONS)
+        return replace(each, residues="CU") if alkylates else each
+
+    return replace(
+        chemistry,
+        fixed=tuple(widened(each, is_fixed=True) for each in chemistry.fixed),
+        variable=tuple(widened(each, is_fixed=False) for each in chemistry.variable),
+    )
+
+
 def with_any_further(chemistry: Chemistry) -> Chemistry:
     """For trials: one further modification on a peptide."""
     return replace(chemistry, variable=FURTHER, max_variable=1, missed_cleavages=1)
