@@ -50,18 +50,20 @@ def assign_peptides(
         record = matches.records[position]
         spectrum = spectra[record["row"]]
         ions = annotations_of(record, peptide, plan, spectrum.masses, spectrum.intensities)
-        found[record["row"]].append(
-            Assignment(
-                peptide=proforma(peptide.sequence, slots_of(peptide, plan.chemistry)),
-                sequence=peptide.sequence,
-                proteins=np.unique(
-                    places.proteins[slice(*places.offsets[position : position + 2])]
-                ),
-                log_chance=min(float(record["log_evalue"] - np.log(record["targets"])), 0.0),
-                evalue=float(np.exp(np.float64(record["log_evalue"]))),
-                ions=tuple((ion.label, spectrum.masses.item(ion.peak)) for ion in ions),
+        slots = slots_of(peptide, plan.chemistry)
+        own = slice(*places.offsets[position : position + 2])
+        for spelling in dict.fromkeys(places.spellings[own]):  # each protein gets its own I and L
+            sequence = spelling or peptide.sequence
+            found[record["row"]].append(
+                Assignment(
+                    peptide=proforma(sequence, slots),
+                    sequence=sequence,
+                    proteins=np.unique(places.proteins[own][places.spellings[own] == spelling]),
+                    log_chance=min(float(record["log_evalue"] - np.log(record["targets"])), 0.0),
+                    evalue=float(np.exp(np.float64(record["log_evalue"]))),
+                    ions=tuple((ion.label, spectrum.masses.item(ion.peak)) for ion in ions),
+                )
             )
-        )
     return [
         Assigned(spectrum, precursor.at(spectrum.precursor) / spectrum.precursor, tuple(own))
         for spectrum, own in zip(spectra, found, strict=True)

@@ -43,14 +43,15 @@ def conclude(scored: Scored, rate: float, lists_decoys: bool) -> Findings:
     sequences = rank_sequences(matches.records, psms, rate)
     places = locate(matches, scored.database)
     evidence = proteins.Identified(matches.records, sequences, places, tests)
+    groups = proteins.infer(evidence, scored.database, rate)
     return Findings(
         plan=scored.plan,
         spectra=scored.spectra,
         matches=matches,
-        places=places,
+        places=places.preferring(groups.leads[~groups.ranking.decoy] >> 1),
         features={name: values[best] for name, values in scored.rescored.features.items()},
         psms=psms,
         sequences=sequences,
-        groups=proteins.infer(evidence, scored.database, rate),
+        groups=groups,
         lists_decoys=lists_decoys,
     )

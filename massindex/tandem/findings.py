@@ -29,7 +29,9 @@ Columns = dict[str, list[Any]]
 class Flanked(NamedTuple):
     """One occurrence of a peptide."""
 
+    protein: int  # its key, as in `inference.proteins`, since accessions may repeat
     accession: str
+    sequence: str  # with the protein's own I and L
     start: int  # from 1
     before: str  # the residues on either side, or "-"
     after: str
@@ -81,7 +83,12 @@ class Findings:
         }
 
     def spelled(self, positions: I64) -> list[Spelled]:
-        return spelled(self.matches, positions)
+        """Each with the I and L of the first protein that is listed for it."""
+        spellings = self.places.spellings[self.places.offsets[positions]].tolist()
+        return [
+            peptide._replace(sequence=spelling) if spelling else peptide
+            for peptide, spelling in zip(spelled(self.matches, positions), spellings, strict=True)
+        ]
 
     def written(self, positions: I64, write: Callable[[str, Slots], str]) -> list[str]:
         """Each peptide with its modifications, in some notation."""
@@ -108,10 +115,14 @@ class Findings:
     def flanks(self, position: int) -> list[Flanked]:
         places = self.places
         own = slice(*places.offsets[position : position + 2])
-        names = self._names(places.proteins[own], self.matches.records["is_reversed"][position])
+        is_reversed = self.matches.records["is_reversed"][position]
+        keys = (2 * places.proteins[own] + is_reversed).tolist()
+        names = self._names(places.proteins[own], is_reversed)
+        (scored,) = spelled(self.matches, np.array([position]))
+        sequences = [spelling or scored.sequence for spelling in places.spellings[own]]
         starts = (places.starts[own] + 1).tolist()
         sides = (each[own].tobytes().decode() for each in (places.before, places.after))
-        return list(map(Flanked, names, starts, *sides))
+        return list(map(Flanked, keys, names, sequences, starts, *sides))
 
     def proteins_of(self, positions: I64) -> list[tuple[str, ...]]:
         occurrences, counts = self.places.of(positions)
@@ -159,7 +170,9 @@ class Findings:
             "index": about["index"].tolist(),
             "precursor": about["precursor"].tolist(),
             "scan": [None if scan == NO_SCAN else scan for scan in about["scan"].tolist()],
-            "seconds": [None if math.isnan(time) else time for time in about["seconds"].tolist()],
+            "seconds": [
+                time if math.isfinite(time) else None for time in about["seconds"].tolist()
+            ],
             "posterior_error": self.psms.posterior_errors[positions].tolist(),
             "error_ppm": (1e6 * (monoisotopic / records["mass"] - 1)).round(6).tolist(),
             "isotope_error": records["isotope"].tolist(),
@@ -175,14 +188,23 @@ class Findings:
         names = iter(self._names(keys.values >> 1, keys.values & 1))
         return [tuple(itertools.islice(names, size)) for size in keys.sizes.tolist()]
 
+    def _as_spelt_in(self, proteins: I64, positions: I64) -> list[str]:
+        """The sequence of each match, with the I and L of the protein beside it, which holds it."""
+        places = self.places
+        sequences = [each.sequence for each in self.spelled(positions)]
+        for i in np.flatnonzero(places.spellings[places.offsets[positions]]).tolist():
+            own = slice(*places.offsets[positions[i] : positions[i] + 2])
+            sequences[i] = places.spellings[own][places.proteins[own] == proteins[i]][0]
+        return sequences
+
     def _proteins(self, chosen: I64) -> Columns:
         groups = self.groups
-        members = groups.members.at(chosen)
-        names = self._accessions(members)
-        titles = groups.titles.at(members.values[members.offsets[:-1]] >> 1)
+        names = self._accessions(groups.members.at(chosen))
+        leads = groups.leads[chosen] >> 1
+        titles = groups.titles.at(leads)
         parts = [[*title.split("\t", 2), "", ""] for title in titles]
         held = groups.peptides.at(chosen)
-        texts = [each.sequence for each in self.spelled(self.sequences.matches[held.values])]
+        texts = self._as_spelt_in(leads[held.owners], self.sequences.matches[held.values])
         is_shared = (groups.holders[held.values] > 1).tolist()
         spans = list(itertools.starmap(slice, itertools.pairwise(held.offsets.tolist())))
         spectra = np.bincount(held.owners, self.sequences.spectra[held.values], len(chosen))

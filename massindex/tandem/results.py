@@ -73,6 +73,7 @@ class ProteinGroup:
     peptides: tuple[str, ...]
     shared_peptides: tuple[str, ...]  # those that another group has too
     evalue: float  # how many proteins chance would give such peptides
+    _position: int = field(repr=False, compare=False)  # among the groups of its report's `Findings`
 
 
 LEVELS: dict[str, Any] = {"psms": PSM, "peptides": PeptideResult, "proteins": ProteinGroup}
@@ -86,7 +87,7 @@ def field_names(level: str) -> list[str]:
 
 def results_at(findings: Findings, level: str, chosen: I64) -> tuple[Any, ...]:
     columns = findings.columns(level, chosen)
-    if level == "psms":
+    if level != "peptides":
         columns["_position"] = chosen.tolist()
     rows = zip(*columns.values(), strict=True)
     return tuple(LEVELS[level](**dict(zip(columns, row, strict=True))) for row in rows)

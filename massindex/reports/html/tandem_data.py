@@ -164,8 +164,7 @@ def _peptides(findings: Findings, peptides: I64) -> Columns:
 
 def _proteins(findings: Findings, groups: I64, peptides: I64) -> Columns:
     columns = findings.columns("proteins", groups)
-    members = findings.groups.members
-    leads = members.values[members.offsets[groups]] >> 1  # from keys to the proteins' numbers
+    leads = findings.groups.leads[groups] >> 1  # from keys to the proteins' numbers
     sequences = findings.groups.residues.at(leads)
     return {
         **_copied(columns, _PROTEIN_TEXTS, _PROTEIN_VALUES),

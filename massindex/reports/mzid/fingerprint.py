@@ -131,7 +131,8 @@ class _Sample:
             "taxonomy: scientific name": hit.organism,
             "taxonomy: NCBI TaxID": hit.taxon,
         }
-        protein = sequences.protein(hit.accession, hit.sequence, facts)
+        key = hit.accession, hit.sequence, *facts.values()
+        protein = sequences.protein(key, hit.accession, hit.sequence, facts)
         support: dict[str, list[str]] = {}  # by peptide evidence, the ids of its matches
         for i, match in enumerate(hit.matches):
             peptide = sequences.peptide(match.sequence, _placed(match))

@@ -53,12 +53,16 @@ class SequenceCollection:
         return made[key]
 
     def protein(
-        self, accession: str, sequence: str = "", facts: Mapping[str, object] | None = None
+        self,
+        key: Hashable,
+        accession: str,
+        sequence: str = "",
+        facts: Mapping[str, object] | None = None,
     ) -> str:
-        """`facts` are values by the names of their terms."""
+        """`key` tells apart proteins that share an accession. `facts` are values by their terms' names."""
         element = self._once(
             "DBSequence",
-            (accession, sequence),
+            key,
             accession=accession,
             searchDatabase_ref="database",
             length=len(sequence) or None,

@@ -12,6 +12,7 @@ from massindex.reports.mzid.elements import add, remark, term
 from massindex.reports.mzid.protocol import SearchProtocol
 from massindex.reports.mzid.sequences import Occurrence, PlacedModification
 from massindex.reports.mzid.spectrum_ids import spectrum_ids
+from massindex.tandem.findings import Flanked
 from massindex.tandem.results import PSM, ProteinGroup, TandemReport
 
 _THRESHOLDS = {
@@ -53,13 +54,14 @@ class _Writer:
         self.report = report
         self.findings = report._findings
         self.document = Document(report.version, report.index)
-        self._support: dict[str, dict[str, list[str]]] = {}  # by accession and evidence: matches
+        self._support: dict[int, dict[str, list[str]]] = {}  # by protein key and evidence: matches
+        leads = self.findings.groups.leads.tolist()
         for group in (*report.proteins, *report.unconfirmed_proteins):
             facts = {
                 "protein description": group.description,
                 "taxonomy: scientific name": group.organism,
             }
-            self.document.sequences.protein(group.accession, facts=facts)
+            self.document.sequences.protein(leads[group._position], group.accession, facts=facts)
 
     def _add_file(self, positions: I64) -> dict[int, _SpectrumReference]:
         """How a result refers to the spectrum of each of one file's matches, by their positions."""
@@ -118,10 +120,21 @@ class _Writer:
         )
 
     def _add_match(self, result: Element, psm: PSM, identifier: str) -> None:
+        """Proteins that spell the peptide differently in I and L get an item each, of equal rank."""
+        by_spelling: dict[str, list[Flanked]] = {}
+        for occurrence in self.findings.flanks(psm._position):
+            by_spelling.setdefault(occurrence.sequence, []).append(occurrence)
+        for number, occurrences in enumerate(by_spelling.values()):
+            own = f"{identifier}_{number}" if number else identifier
+            self._add_item(result, psm, own, occurrences)
+
+    def _add_item(
+        self, result: Element, psm: PSM, identifier: str, occurrences: list[Flanked]
+    ) -> None:
         sequences = self.document.sequences
         slots = enumerate(self.findings.slots(psm._position))
         placed = [PlacedModification(location, each) for location, slot in slots for each in slot]
-        peptide = sequences.peptide(psm.sequence, placed)
+        peptide = sequences.peptide(occurrences[0].sequence, placed)
         item = add(
             result,
             "SpectrumIdentificationItem",
@@ -133,30 +146,35 @@ class _Writer:
             peptide_ref=peptide,
             passThreshold=True,
         )
-        for accession, start, before, after in self.findings.flanks(psm._position):
-            place = Occurrence(start, start + len(psm.sequence) - 1, before, after, psm.decoy)
-            evidence = sequences.evidence(peptide, sequences.protein(accession), place)
+        for each in occurrences:
+            end = each.start + len(each.sequence) - 1
+            place = Occurrence(each.start, end, each.before, each.after, psm.decoy)
+            protein = sequences.protein(each.protein, each.accession)
+            evidence = sequences.evidence(peptide, protein, place)
             add(item, "PeptideEvidenceRef", peptideEvidence_ref=evidence)
-            self._support.setdefault(accession, {}).setdefault(evidence, []).append(identifier)
+            self._support.setdefault(each.protein, {}).setdefault(evidence, []).append(identifier)
         _describe_match(item, psm)
 
-    def _members(self, accessions: tuple[str, ...], role: str) -> list[Element]:
+    def _members(self, keys: I64, accessions: tuple[str, ...], role: str) -> list[Element]:
         """Those that a listed match supports; the schema admits no others."""
         members = []
-        for accession in dict.fromkeys(accessions):
-            if accession in self._support:
-                protein = self.document.sequences.protein(accession)
-                members.append(hypothesis(protein, self._support[accession]))
+        for key, accession in zip(keys.tolist(), accessions, strict=True):
+            if key in self._support:
+                protein = self.document.sequences.protein(key, accession)
+                members.append(hypothesis(protein, self._support[key]))
                 term(members[-1], role)
         return members
 
     def add_group(self, group: ProteinGroup, passes: bool) -> None:
-        leading = self._members((group.accession, *group.same_set), "leading protein")
+        groups = self.findings.groups
+        keys = groups.members.of_one(group._position)
+        leading = self._members(keys, (group.accession, *group.same_set), "leading protein")
         if not leading:
             return
         term(leading[0], "group representative")
         term(leading[0], "sequence coverage", round(100 * group.coverage, 1))
-        subsets = self._members(group.subsets, "non-leading protein")
+        keys = groups.subsets.of_one(group._position)
+        subsets = self._members(keys, group.subsets, "non-leading protein")
         element = self.document.group([*leading, *subsets], passes)
         term(element, "protein group-level q-value", group.qvalue)
         term(element, "protein group-level e-value", group.evalue)

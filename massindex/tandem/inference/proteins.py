@@ -45,6 +45,9 @@ class Lists(NamedTuple):
         values = self.values[spread_out(self.offsets[chosen], sizes)]
         return Lists(values, np.append(0, sizes.cumsum()))
 
+    def of_one(self, owner: int) -> I64:
+        return self.values[self.offsets[owner] : self.offsets[owner + 1]]
+
     def tolist(self) -> list[list[int]]:
         values = self.values.tolist()
         edges = self.offsets.tolist()
@@ -63,6 +66,11 @@ class Groups:
     titles: Texts
     residues: Texts  # of the proteins that lead
     ranking: Ranking
+
+    @property
+    def leads(self) -> I64:
+        """The key of each group's first member."""
+        return self.members.values[self.members.offsets[:-1]]
 
 
 class _Holdings(NamedTuple):
