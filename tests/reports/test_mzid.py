@@ -208,13 +208,6 @@ def test_a_reagent_s_products_are_among_the_searched_modifications(demo):
     assert_masses_add_up(items_read_by_pyteomics(report))
 
 
-def test_a_document_needs_a_match(demo):
-    with pytest.raises(MassIndexError, match="no matches"):
-        render(search_many(demo, [[842.5094, 1045.5637, 2211.104]]), "mzid")
-    with pytest.raises(MassIndexError, match="no matches"):
-        render(search_tandem(demo, [spectrum("GGGGG")]), "mzid")
-
-
 def test_a_stop_beside_a_peptide_is_a_terminus(albumin):
     (result,) = albumin.results
     (hit,) = result.hits

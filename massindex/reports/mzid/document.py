@@ -8,7 +8,6 @@ from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from massindex.errors import MassIndexError
 from massindex.reports.mzid.elements import VOCABULARIES, add, remark, term
 from massindex.reports.mzid.protocol import SearchProtocol, describe_search
 from massindex.reports.mzid.sequences import SequenceCollection
@@ -95,10 +94,6 @@ class Document:
         return group
 
     def text(self) -> str:
-        if not any(map(len, self._lists)):
-            raise MassIndexError(
-                "mzIdentML cannot describe a search with no matches; choose another format"
-            )
         self._collection.extend(self.sequences.elements())
         self._add_protein_detection()
         ElementTree.indent(self._root, " ")

@@ -20,12 +20,17 @@ from massindex.reports.mzid.sequences import Occurrence, PlacedModification
 
 def as_mzid(report: Report) -> str:
     document = Document(report.version, report.index)
-    for result in report.results:
-        if any(hit.matches for hit in result.hits):
-            sample = _Sample(document, result, report)
-            for hit in result.hits:
-                if hit.matches:
-                    sample.add_hit(hit)
+    matched = [result for result in report.results if any(hit.matches for hit in result.hits)]
+    for result in matched:
+        sample = _Sample(document, result, report)
+        for hit in result.hits:
+            if hit.matches:
+                sample.add_hit(hit)
+    if (
+        not matched
+    ):  # the schema admits no empty list, but without one nothing would state the search
+        for result in report.results:
+            _Sample(document, result, report).add_outcome(result.error or result.verdict)
     _describe_threshold(document.protein_threshold, report)
     return document.text()
 
@@ -85,7 +90,7 @@ class _Sample:
     def __init__(self, document: Document, result: Result, report: Report) -> None:
         settings = result.settings or report.settings
         chemistries = {each["enzyme"]: each for each in (settings, *settings["digests"])}
-        digests = [chemistries[spectrum.enzyme] for spectrum in result.spectra]
+        digests = [chemistries[spectrum.enzyme] for spectrum in result.spectra] or [settings]
         search = SearchProtocol(settings, digests, _tolerance(settings, result))
         peaks = ((spectrum.enzyme, mass) for spectrum in result.spectra for mass in spectrum.masses)
 
@@ -123,6 +128,9 @@ class _Sample:
             peptide_ref=peptide,
             passThreshold=True,  # only proteins have a threshold
         )
+
+    def add_outcome(self, text: str) -> None:
+        remark(self._list, "massindex verdict", text)
 
     def add_hit(self, hit: Hit) -> None:
         sequences = self._document.sequences

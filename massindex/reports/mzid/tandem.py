@@ -11,7 +11,9 @@ from massindex.reports.mzid.document import Document, hypothesis
 from massindex.reports.mzid.elements import add, remark, term
 from massindex.reports.mzid.protocol import SearchProtocol
 from massindex.reports.mzid.sequences import Occurrence, PlacedModification
-from massindex.reports.mzid.spectrum_ids import spectrum_ids
+from massindex.reports.mzid.spectrum_ids import SpectrumIds, spectrum_ids
+from massindex.reports.tandem_outcome import best_candidates
+from massindex.spectra.batches import Origin
 from massindex.tandem.findings import Flanked
 from massindex.tandem.results import PSM, ProteinGroup, TandemReport
 
@@ -63,6 +65,9 @@ class _Writer:
             }
             self.document.sequences.protein(leads[group._position], group.accession, facts=facts)
 
+    def _add_source(self, origin: Origin, naming: SpectrumIds) -> str:
+        return self.document.spectra(origin.file or "spectra", naming.file_format, naming.id_format)
+
     def _add_file(self, positions: I64) -> dict[int, _SpectrumReference]:
         """How a result refers to the spectrum of each of one file's matches, by their positions."""
         spectra = self.findings.spectra
@@ -73,9 +78,7 @@ class _Writer:
             place: spectra.native_ids[row] for place, row in zip(places, rows, strict=True)
         }
         naming = spectrum_ids(origin, native_ids)
-        source = self.document.spectra(
-            origin.file or "spectra", naming.file_format, naming.id_format
-        )
+        source = self._add_source(origin, naming)
         ids = dict(zip(native_ids, naming.ids, strict=True))
         return {
             position: _SpectrumReference(f"{source}_spectrum{place}", ids[place], source)
@@ -83,17 +86,24 @@ class _Writer:
         }
 
     def add_spectra(self) -> None:
-        """In the order of their best matches."""
+        """In the order of their best matches.
+
+        The schema admits no empty list. So where nothing is accepted, the best candidates are
+        written, as failing the threshold.
+        """
+        psms = self.report.psms or best_candidates(self.report)
         references: dict[int, _SpectrumReference] = {}
-        listed_positions = np.array([psm._position for psm in self.report.psms], np.int64)
-        for positions in self.findings.by_file(listed_positions):
+        for positions in self.findings.by_file(np.array([psm._position for psm in psms], np.int64)):
             references |= self._add_file(positions)
         sources = list(dict.fromkeys(each.source for each in references.values()))
+        if not sources:
+            origins = self.findings.spectra.origins
+            sources = [self._add_source(each, spectrum_ids(each, {})) for each in origins]
         searched = self.report.settings["proteins_searched"]
         listed = self.document.results(sources, self._search(), searched)
         results: dict[str, Element] = {}
         best_matches = []  # of each result
-        for number, psm in enumerate(self.report.psms):
+        for number, psm in enumerate(psms):
             reference = references[psm._position]
             if reference.result not in results:
                 results[reference.result] = add(
@@ -108,6 +118,8 @@ class _Writer:
         # The schema has a result's terms follow all its matches.
         for result, psm in zip(results.values(), best_matches, strict=True):
             _describe_spectrum(result, psm)
+        if not self.report.psms:
+            remark(listed, "massindex verdict", self.report.verdict)
 
     def _search(self) -> SearchProtocol:
         settings = self.report.settings
@@ -144,7 +156,7 @@ class _Writer:
             experimentalMassToCharge=psm.precursor,
             calculatedMassToCharge=psm.mass / psm.charge + PROTON,
             peptide_ref=peptide,
-            passThreshold=True,
+            passThreshold=bool(self.findings.psms.accepted[psm._position]),
         )
         for each in occurrences:
             end = each.start + len(each.sequence) - 1
