@@ -239,7 +239,7 @@ def test_outputs(report):
     header, *rows = (line.split("\t") for line in render(report, "pin").splitlines())
     assert header[:3] + header[-2:] == ["SpecId", "Label", "ScanNr", "Peptide", "Proteins"]
     assert {row[1] for row in rows} == {"1", "-1"}
-    assert np.isfinite(np.array([row[3 : len(header) - 2] for row in rows], float)).all()
+    assert np.isfinite(np.array([row[4 : len(header) - 2] for row in rows], float)).all()
     assert report.verdict in render(report, "table")
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from massindex import limits
 from massindex.compute.arrays import I64
 from massindex.reports.text.cells import ROWS_AT_ONCE, printable
 from massindex.spectra.batches import NO_SCAN
@@ -14,6 +15,11 @@ from massindex.tandem.results import TandemReport
 from massindex.tandem.spelling import Slots
 
 _TARGET, _DECOY = 1, -1  # Percolator's labels
+# Percolator knows these by name, and takes every column after them for a feature.
+_LEADING = "SpecId", "Label", "ScanNr", "filename", "ExpMass", "CalcMass", "retentiontime"
+_CHARGES = range(
+    1, limits.MAX_CHARGE + 1
+)  # all of them, so that any two pins agree in these columns
 
 
 class _Identities(NamedTuple):
@@ -26,8 +32,8 @@ class _Identities(NamedTuple):
 def as_pin(report: TandemReport) -> Iterator[str]:
     """Every spectrum's best match, target or decoy, whatever the FDR."""
     findings = report._findings
-    header = ["SpecId", "Label", "ScanNr", "ExpMass", "CalcMass", *findings.features]
-    yield "\t".join([*header, "Peptide", "Proteins"]) + "\n"
+    charges = [f"Charge{charge}" for charge in _CHARGES]
+    yield "\t".join([*_LEADING, *findings.features, *charges, "Peptide", "Proteins"]) + "\n"
     for number, positions in enumerate(findings.by_file(np.arange(len(findings.psms)))):
         names, scans = _identities(findings, number, positions)
         for at in range(0, len(positions), ROWS_AT_ONCE):
@@ -59,15 +65,23 @@ def _identities(findings: Findings, file: int, positions: I64) -> _Identities:
 
 
 def _lines(findings: Findings, positions: I64, names: list[str], scans: list[int]) -> str:
-    numbers = [findings.measured_masses(positions), findings.matches.records["mass"][positions]]
+    records = findings.matches.records[positions]
+    spectra = findings.spectra
+    files = [printable(origin.file) or "spectra" for origin in spectra.origins]
+    seconds = spectra.rows["seconds"][records["row"]]
+    seconds[~np.isfinite(seconds)] = 0  # Percolator reads only numbers
+    numbers = [findings.measured_masses(positions), records["mass"], seconds]
     numbers += [values[positions] for values in findings.features.values()]
-    line = "%s\t%d\t%d" + "\t%.6f" * len(numbers) + "\t%c.%s.%c\t%s\n"
+    charges = {own: "\t".join("01"[own == each] for each in _CHARGES) for own in _CHARGES}
+    line = "%s\t%d\t%d\t%s" + "\t%.6f" * len(numbers) + "\t%s\t%c.%s.%c\t%s\n"
     first_places = findings.places.offsets[positions]
     rows = zip(
         names,
         np.where(findings.psms.decoy[positions], _DECOY, _TARGET).tolist(),
         scans,
+        (files[number] for number in spectra.files[records["row"]].tolist()),
         *(values.tolist() for values in numbers),
+        (charges[charge] for charge in records["charge"].tolist()),
         findings.places.before[first_places].tolist(),
         findings.written(positions, _with_shifts),
         findings.places.after[first_places].tolist(),
