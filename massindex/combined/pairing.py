@@ -72,11 +72,15 @@ def _with_spectra(
 
 
 def with_precursors(peaks: PeakList, ion_shift: float) -> PeakList:
-    """A precursor that the list lacks joins it, as a sure peak of middling height."""
+    """A precursor that the list lacks joins it, as a sure peak of middling height.
+
+    One that no list may hold stays out, as it would have the whole list refused.
+    """
     added: list[float] = []
     for spectrum in peaks.fragments:
         mass = spectrum.neutral_mass(spectrum.charges[0]) + ion_shift
-        if not np.any(np.abs(np.append(peaks.masses, added) - mass) <= _SAME_PEAK):
+        is_listed = np.any(np.abs(np.append(peaks.masses, added) - mass) <= _SAME_PEAK)
+        if not is_listed and limits.MIN_MASS <= mass <= limits.MAX_MASS:
             added.append(mass)
     if not added:
         return peaks

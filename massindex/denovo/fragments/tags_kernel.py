@@ -62,6 +62,7 @@ class TagHit(NamedTuple):
 
 
 TAG_HIT = np.dtype([(name, np.int64) for name in TagHit._fields])
+_HIT_FIELDS = len(TagHit._fields)
 
 
 class _Side(NamedTuple):
@@ -172,4 +173,9 @@ def scan(queries: TagQueries, text: U8, offsets: I64, least: float) -> I64:
                     points = int(SCORE_SCALE * score)
                     found.append(TagHit(int(query), protein, start, end, place - low, points))
                 place = queries.nexts[place]
-    return np.array(found, np.int64)
+    # numba's np.array would read the first hit to learn its width, even where there is none.
+    table = np.empty((len(found), _HIT_FIELDS), np.int64)
+    for row, hit in enumerate(found):
+        for column in range(_HIT_FIELDS):
+            table[row, column] = hit[column]
+    return table

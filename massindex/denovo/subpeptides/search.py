@@ -62,9 +62,12 @@ def _mass_lists(
         if stated_settings(item, [], OF_DATABASES):
             warnings.append(f"{item}: its settings are for linear peptides, and were ignored")
         for each in read_spectra(item, warnings, progress):
+            if not len(each.masses):
+                raise MassIndexError(f"{each.name}: it has no peak with an intensity above 0")
+            masses = theory.as_masses(each.masses, limits.MAX_SUBPEPTIDE_MASSES, each.name)
             parent = options.parent_mass or each.neutral_mass(each.charges[0]) + PROTON
             own = replace(options, parent_mass=parent, ion="MH+")
-            yield _MassList(each.name, each.masses, own, each)
+            yield _MassList(each.name, masses, own, each)
     elif isinstance(item, np.ndarray):
         yield _MassList("spectrum", item, options)
     else:

@@ -12,6 +12,7 @@ from massindex.compute.arrays import I64, Records
 from massindex.tandem.annotation import Explained, expected_ions, explain
 from massindex.tandem.findings import Findings
 from massindex.tandem.plan import Plan
+from massindex.tandem.scoring.peaks_kernel import HIGHEST_FRAGMENT, LOWEST_FRAGMENT
 from massindex.tandem.spectrum_list import FragmentPeaks
 
 TALLEST_PEAKS = 100  # are kept beside the explained ones; the rest are mostly noise
@@ -35,6 +36,8 @@ def packed_spectra(findings: Findings, plan: Plan, positions: I64) -> Iterator[t
         peaks = peaks_by_row.get(int(match["row"]))
         if peaks is None:
             continue
+        was_searched = (peaks.masses >= LOWEST_FRAGMENT) & (peaks.masses <= HIGHEST_FRAGMENT)
+        peaks = FragmentPeaks(peaks.masses[was_searched], peaks.intensities[was_searched])
         precursor = (peptide, int(match["charge"]), int(match["series"]))
         if precursor not in known:
             known[precursor] = expected_ions(match, peptide, plan)

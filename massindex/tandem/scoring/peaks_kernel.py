@@ -21,8 +21,8 @@ _HIGHEST_RESOLVED_CHARGE = 3
 
 # Peaks outside this range of m/z are no peptide's fragments. Passing over them keeps every index
 # that is made from an m/z small, and every tolerance above 0.
-_LOWEST_MZ = 10.0  # the lightest fragment, glycine's immonium ion, is at 30
-_HIGHEST_MZ = MAX_PRECURSOR_MASS
+LOWEST_FRAGMENT = 10.0  # the lightest fragment, glycine's immonium ion, is at 30
+HIGHEST_FRAGMENT = MAX_PRECURSOR_MASS
 # A height of 0 marks a peak as dropped, so a faint one must not round to that in single precision.
 _FAINTEST = 1e-37
 
@@ -229,9 +229,9 @@ def _possible_fragments(raw: RawPeaks, query: Record) -> tuple[int, int]:
     """The start and stop in `raw` of the query's peaks whose m/z a fragment can have."""
     first = query["first_peak"]
     stop = query["stop_peak"]
-    while first < stop and raw.masses[first] < _LOWEST_MZ:
+    while first < stop and raw.masses[first] < LOWEST_FRAGMENT:
         first += 1
-    while first < stop and raw.masses[stop - 1] > _HIGHEST_MZ:
+    while first < stop and raw.masses[stop - 1] > HIGHEST_FRAGMENT:
         stop -= 1
     return first, stop
 
