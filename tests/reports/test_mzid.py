@@ -15,7 +15,7 @@ from pyteomics import mzid
 from spots import spot
 
 import massindex
-from massindex import MassIndexError, search_many, search_tandem
+from massindex import search_many, search_tandem
 from massindex.chemistry.enzymes import ENZYMES, Enzyme
 from massindex.reports.formats import render
 from massindex.reports.mzid.enzymes import AGENTS

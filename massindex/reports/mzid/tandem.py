@@ -12,11 +12,11 @@ from massindex.reports.mzid.elements import add, remark, term
 from massindex.reports.mzid.protocol import SearchProtocol
 from massindex.reports.mzid.sequences import Occurrence, PlacedModification
 from massindex.reports.mzid.spectrum_ids import SpectrumIds, spectrum_ids
-from massindex.reports.tandem_outcome import best_candidates
 from massindex.spectra.batches import Origin
 from massindex.tandem.findings import Flanked
-from massindex.tandem.results import PSM, ProteinGroup, TandemReport
+from massindex.tandem.results import PSM, ProteinGroup, TandemReport, results_at
 
+_CANDIDATES = 10  # best matches that stand for a search in which none is accepted
 _THRESHOLDS = {
     "psms": ("PSM:FDR threshold", "PSM-level statistical threshold"),
     "proteins": ("prot:FDR threshold", "protein-level statistical threshold"),
@@ -88,10 +88,11 @@ class _Writer:
     def add_spectra(self) -> None:
         """In the order of their best matches.
 
-        The schema admits no empty list. So where nothing is accepted, the best candidates are
-        written, as failing the threshold.
+        The schema admits no empty list. So where nothing is accepted, the best matches are
+        written, target or decoy, as failing the threshold.
         """
-        psms = self.report.psms or best_candidates(self.report)
+        best = np.arange(min(_CANDIDATES, len(self.findings.psms)))
+        psms = self.report.psms or results_at(self.findings, "psms", best)
         references: dict[int, _SpectrumReference] = {}
         for positions in self.findings.by_file(np.array([psm._position for psm in psms], np.int64)):
             references |= self._add_file(positions)
@@ -123,9 +124,12 @@ class _Writer:
 
     def _search(self) -> SearchProtocol:
         settings = self.report.settings
+        searched = (
+            self.findings.plan.chemistry.describe()
+        )  # which names U where the settings imply it
         return SearchProtocol(
             settings,
-            digests=[settings | self.findings.plan.chemistry.describe()],
+            digests=[settings | {kind: searched[kind] for kind in ("fixed", "variable")}],
             parent_tolerance=settings["precursor_tolerance"],
             fragment_tolerance=settings["fragment_tolerance"],
             threshold=_threshold(self.report, "psms"),

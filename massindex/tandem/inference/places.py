@@ -64,7 +64,7 @@ class Places:
         ranks = [rank_of.get(each, len(rank_of)) for each in self.proteins[twins].tolist()]
         owners = np.searchsorted(self.offsets, twins, "right")
         order = np.arange(len(self.proteins))
-        order[twins] = twins[np.lexsort((ranks, owners))]
+        order[twins] = twins[np.lexsort((np.array(ranks), owners))]
         columns = "proteins", "starts", "before", "after", "spellings"
         return replace(self, **{name: getattr(self, name)[order] for name in columns})
 
