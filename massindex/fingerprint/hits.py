@@ -114,6 +114,7 @@ def make_hit(protein: Protein, sources: Sequence[Explainable], standing: Standin
         organism=protein.organism,
         taxon=protein.taxon,
         location=protein.location,
+        gene=protein.gene,
         n=Later(field, ("n",)),
         k=sum(source.matched for source in sources),
         coverage=Later(field, ("coverage",)),

@@ -116,6 +116,7 @@ class Hit(WithLateFields):
     unmatched: OnDemand[tuple[float, ...]] = OnDemand()
     explained: OnDemand[tuple[Explained, ...]] = OnDemand(())  # of a significant hit
     fragments: tuple[FragmentMatch, ...] = ()
+    gene: str = ""  # empty when the database names none
 
 
 @dataclass(frozen=True, kw_only=True)

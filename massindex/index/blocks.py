@@ -14,6 +14,7 @@ from massindex.index import census, layout
 from massindex.index.build_kernel import ByMass, digest_block, sort_block, sum_yields
 from massindex.index.keys import TRAIT_BITS
 from massindex.index.layout import Block, Proteins
+from massindex.index.titles import packed_title
 from massindex.sequences.fasta import SequenceRecord
 
 # Fresh memory costs a page fault for every 4 KB, so each thread keeps its sorting space.
@@ -23,16 +24,19 @@ _scratch = threading.local()
 def batches(records: Iterable[SequenceRecord]) -> Iterator[Proteins]:
     """Group records so that each group's proteins fit one block."""
     held: list[SequenceRecord] = []
+    titles: list[bytes] = []
     size = 0
     for record in records:
         held.append(record)
-        size += len(record.sequence) + len(record.label.description) + len(record.label.accession)
+        titles.append(packed_title(record.label))
+        size += len(record.sequence) + len(titles[-1]) + len(record.label.accession)
         if len(held) == layout.BLOCK_PROTEINS or size >= layout.BLOCK_RESIDUES:
-            yield _pack(held)
+            yield _pack(held, titles)
             held = []
+            titles = []
             size = 0
     if held:
-        yield _pack(held)
+        yield _pack(held, titles)
 
 
 def _joined(texts: list[bytes]) -> tuple[U8, U32]:
@@ -41,13 +45,11 @@ def _joined(texts: list[bytes]) -> tuple[U8, U32]:
     return np.frombuffer(b"".join(texts), np.uint8), offsets
 
 
-def _pack(records: list[SequenceRecord]) -> Proteins:
+def _pack(records: list[SequenceRecord], packed_titles: list[bytes]) -> Proteins:
     labels = [record.label for record in records]
     residues, residue_offsets = _joined([record.sequence for record in records])
     accessions, accession_offsets = _joined([label.accession.encode() for label in labels])
-    titles, title_offsets = _joined(
-        [f"{each.entry_name}\t{each.description}\t{each.organism}".encode() for each in labels]
-    )
+    titles, title_offsets = _joined(packed_titles)
     masses, isoelectric_points = masses_and_pis(residues, residue_offsets)
     return Proteins(
         residues=residues,

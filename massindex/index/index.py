@@ -22,6 +22,7 @@ from massindex.index.census import HISTOGRAM_BINS
 from massindex.index.gather_kernel import gather_rows
 from massindex.index.layout import DIVIDED, Block, previous_path
 from massindex.index.reader import Unavailable, open_with_shards
+from massindex.index.titles import unpacked_title
 from massindex.sequences.database import Source
 from massindex.sequences.translation import Location, location_of
 
@@ -37,6 +38,7 @@ class Protein:
     pi: float
     sequence: str
     location: Location | None = None  # in a nucleotide database
+    gene: str = ""  # empty when the database names none
 
 
 class Index:
@@ -208,19 +210,19 @@ class Index:
 
     def protein_at(self, number: int) -> Protein:
         block, row = self.locate(number)
-        entry_name, _, rest = _text(block.titles, block.title_offsets, row).partition("\t")
-        description, _, organism = rest.partition("\t")
+        title = unpacked_title(_text(block.titles, block.title_offsets, row))
         accession = _text(block.accessions, block.accession_offsets, row)
         return Protein(
             accession=accession,
-            entry_name=entry_name,
-            description=description,
-            organism=organism,
+            entry_name=title.entry_name,
+            description=title.description,
+            organism=title.organism,
             taxon=block.taxa.item(row) or None,
             mass=round(block.protein_masses.item(row), 1),
             pi=round(block.isoelectric_points.item(row), 2),
             sequence=_text(block.residues, block.residue_offsets, row),
             location=location_of(accession) if self.source.genetic_code else None,
+            gene=title.gene,
         )
 
 

@@ -43,7 +43,7 @@ class Proteins:
     residue_offsets: U32  # (P + 1,); no protein is empty
     accessions: U8  # UTF-8
     accession_offsets: U32  # (P + 1,)
-    titles: U8  # UTF-8: entry name, description and organism, with tabs between
+    titles: U8  # UTF-8: entry name, description, gene and organisms; see `titles`
     title_offsets: U32  # (P + 1,)
     taxa: U32  # (P,) NCBI taxonomy ids; 0 is unknown
     protein_masses: F32  # (P,) average, Da

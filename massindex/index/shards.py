@@ -34,7 +34,7 @@ from massindex.index.catalog import SUFFIX
 from massindex.index.layout import Proteins
 from massindex.index.reader import Unavailable, open_file
 from massindex.index.writer import IndexWriter
-from massindex.sequences.database import Database, Source
+from massindex.sequences.database import READER_VERSION, Database, Source
 from massindex.sequences.fasta import SequenceRecord
 
 DEFAULT_SIZE = 1_000_000  # proteins, when a cluster is asked for and no size is given
@@ -130,7 +130,7 @@ class _ShardedBuild:
         return self._parts / f"{number:06d}.npy"
 
     def _shards(self, plan: _Plan, chemistry: Chemistry) -> list[Path]:
-        identity = _id(plan.source, self._size, chemistry.to_json())
+        identity = _id(plan.source, READER_VERSION, self._size, chemistry.to_json())
         folder = self._root / f"{self._name}.{chemistry.enzyme.file_name}-{identity}"
         return [folder / f"{number:06d}{SUFFIX}" for number in range(plan.shard_count)]
 

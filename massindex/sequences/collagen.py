@@ -100,16 +100,19 @@ def by_organism(records: Iterable[SequenceRecord], tally: Counter[str]) -> Itera
     pieces: dict[str | int, dict[str, list[_Piece]]] = {}
     taxon_of: dict[str, int] = {}
     for record in records:
-        label = record.label
+        titles = (record.label, *record.label.others)
+        labels = [each for each in titles if each.organism or each.taxon]
         if not (placed := _placed(record)):
             tally[NOT_TYPE_ONE] += 1
-        elif not (label.organism or label.taxon):
+        elif not labels:
             tally[NO_ORGANISM] += 1
         else:
             gene, piece = placed
-            pieces.setdefault(label.taxon or label.organism, {}).setdefault(gene, []).append(piece)
-            if label.taxon:
-                taxon_of[label.organism] = label.taxon
+            for label in labels:
+                chains = pieces.setdefault(label.taxon or label.organism, {})
+                chains.setdefault(gene, []).append(piece._replace(label=label))
+                if label.taxon:
+                    taxon_of[label.organism] = label.taxon
     for name in taxon_of.keys() & pieces.keys():  # NCBI's headers give no id, and UniProt's do
         for gene, own in pieces.pop(name).items():
             pieces[taxon_of[name]].setdefault(gene, []).extend(own)

@@ -23,7 +23,7 @@ from massindex.sequences.headers import Label
 from massindex.sequences.taxonomy import Dump, Taxonomy
 
 # Raised whenever the same file would be read as other proteins, so that updates build again.
-READER_VERSION = 2
+READER_VERSION = 3
 
 REPEATED = "records that repeat an earlier id, all kept"
 NO_FRAME = "nucleotide records with no open reading frame, skipped"
@@ -113,7 +113,8 @@ class Database:
             records = by_organism(records, self._tally)
         for record in records:
             if self._dump:
-                self._organisms.add((record.label.taxon, record.label.organism))
+                for label in (record.label, *record.label.others):
+                    self._organisms.add((label.taxon, label.organism))
             yield record
 
     def _every_record(self) -> Iterator[SequenceRecord]:

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from massindex.sequences import peff
+from massindex.sequences.organisms import could_be_organism
 
 UNIPROT_ACCESSION = re.compile(
     r"(?:[OPQ][0-9][A-Z0-9]{3}[0-9]|[A-NR-Z][0-9](?:[A-Z][A-Z0-9]{2}[0-9]){1,2})(?:-\d+)?"
@@ -13,6 +14,13 @@ _NCBI_DATABASES = frozenset(("ref", "gb", "emb", "dbj", "tpg", "tpe", "tpd", "pi
 # A value may hold one pair of brackets: [organism=[Clostridium] leptum].
 _NCBI_MODIFIER = re.compile(r" ?\[ ?([\w-]+) ?=((?:[^\[\]]|\[[^\[\]]*\])*)\]")
 _NCBI_TAXON = re.compile(r"(?i)\[(?:tax(?:on)?[_-]?id ?= ?|db_xref=taxon:)([0-9]+)\]")
+_NCBI_GENE = re.compile(r"(?i)\[ ?gene ?=([^\[\]]*)\]")
+_DATASETS_GENE = re.compile(r"(\S+) \[organism=.*\[GeneID=")  # NCBI Datasets puts the symbol first
+_BARE_GENE = re.compile(r"(?<![^ ;])(?:gene|GN)=([^ ;]+)")  # as gffread writes it
+_ENSEMBL_GENE = re.compile(r"(?<!\S)gene_symbol:(.*?)(?= \w+:| \[|$)")
+_ENSEMBL_SOURCE = re.compile(r" ?\[Source:[^\[\]]*\]")
+# NCBI's nr joins the titles of identical proteins with control-A, and blastdbcmd with " >".
+_BETWEEN_TITLES = re.compile(r"\x01|(?<=\]) >(?=\w)")
 _LARGEST_TAXON = 2**32 - 1
 _LONGEST_ORGANISM = 300  # characters, at the end of a title
 
@@ -23,13 +31,21 @@ class Label(NamedTuple):
     description: str = ""
     organism: str = ""
     taxon: int = 0  # NCBI taxonomy id; 0 when the header has none
+    gene: str = ""
+    others: tuple["Label", ...] = ()  # the further titles of a sequence that has several
 
 
 def parse_header(header: str) -> Label:
-    """Read UniProt's, NCBI's and PEFF's forms. In any other, the first word is the accession."""
+    """Read the forms of UniProt, NCBI, Ensembl and PEFF. In any other, the first word is the id."""
+    if "\x01" not in header and "] >" not in header:
+        return _parse_title(header)
+    first, *others = map(_parse_title, _BETWEEN_TITLES.split(header))
+    return first._replace(others=tuple(each for each in others if each.accession))
+
+
+def _parse_title(header: str) -> Label:
     if not header.isprintable():
-        # NCBI's nr joins the titles of identical proteins with control-A; the first one stands.
-        header = "".join(c if c.isprintable() else " " for c in header.partition("\x01")[0])
+        header = "".join(c if c.isprintable() else " " for c in header)
     identifier, _, title = header.strip().partition(" ")
     accession, entry_name = _split_identifier(identifier) if "|" in identifier else (identifier, "")
     if "\\" in title and (label := _from_peff(accession, entry_name, title)):
@@ -39,10 +55,27 @@ def parse_header(header: str) -> Label:
         fields = dict(zip(rest[::2], rest[1::2], strict=True))
         organism = fields.get("OS") or fields.get("Tax", "")
         taxon = taxon_id(fields.get("OX") or fields.get("TaxID", ""))
-        return Label(accession, entry_name, description.strip(), organism.strip(), taxon)
+        gene = fields.get("GN", "").strip()
+        return Label(accession, entry_name, description.strip(), organism.strip(), taxon, gene)
+    if "gene_biotype:" in title or "gene_symbol:" in title:
+        return _from_ensembl(accession, entry_name, title)
     if "=" in title:
         return _from_modifiers(accession, entry_name, title)
     return Label(accession, entry_name, *_split_organism(title.strip()))
+
+
+def _from_ensembl(accession: str, entry_name: str, title: str) -> Label:
+    """`gene_symbol:ALB description:albumin [Source:...]`. Only a user adds an organism to these."""
+    title, organism = _split_organism(_ENSEMBL_SOURCE.sub("", title).strip())
+    keys, _, description = title.partition(" description:")
+    gene = _ENSEMBL_GENE.search(keys)
+    return Label(
+        accession=accession,
+        entry_name=entry_name,
+        description=description.strip() or keys,
+        organism=organism,
+        gene=gene[1] if gene else "",
+    )
 
 
 def _from_peff(accession: str, entry_name: str, title: str) -> Label | None:
@@ -55,6 +88,7 @@ def _from_peff(accession: str, entry_name: str, title: str) -> Label | None:
         description=peff.first_value(keys.get("pname", "")) or before,
         organism=peff.first_value(keys.get("taxname", "")),
         taxon=taxon_id(peff.first_value(keys.get("ncbitaxid") or keys.get("ox", ""))),
+        gene=peff.first_value(keys.get("gname", "")),
     )
 
 
@@ -72,10 +106,26 @@ def _from_modifiers(accession: str, entry_name: str, title: str) -> Label:
     rest = _NCBI_MODIFIER.sub(take, title).strip()
     organism = taken.get("organism") or taken.get("org")
     if not organism:
-        rest, organism = _split_organism(rest)
-    description = f"{taken.get('protein', '')} {rest}".strip()
+        rest, organism = _organism_among_modifiers(rest)
     taxon = _NCBI_TAXON.search(title)
-    return Label(accession, entry_name, description, organism, taxon_id(taxon[1]) if taxon else 0)
+    gene = _NCBI_GENE.search(title) or _DATASETS_GENE.match(title) or _BARE_GENE.search(title)
+    return Label(
+        accession=accession,
+        entry_name=entry_name,
+        description=f"{taken.get('protein', '')} {rest}".strip(),
+        organism=organism,
+        taxon=taxon_id(taxon[1]) if taxon else 0,
+        gene=gene[1].strip(' "') if gene else "",
+    )
+
+
+def _organism_among_modifiers(title: str) -> tuple[str, str]:
+    """The title without its organism, which may stand before modifiers: `[Bos taurus] [gene=ALB]`."""
+    rest, organism = _split_organism(title)
+    if organism or not (modifier := _NCBI_MODIFIER.search(title)):
+        return rest, organism
+    before, organism = _split_organism(title[: modifier.start()])
+    return before + title[modifier.start() :], organism
 
 
 def taxon_id(text: str) -> int:
@@ -109,7 +159,7 @@ def _split_organism(title: str) -> tuple[str, str]:
             depth += (title[i] == "]") - (title[i] == "[")
             if depth == 0:
                 organism = title[i + 1 : -1]
-                if "=" not in organism and title[i - 1 : i] in ("", " "):
+                if title[i - 1 : i] in ("", " ") and could_be_organism(organism):
                     return title[:i].strip(), organism
                 break
     return title, ""

@@ -45,8 +45,9 @@ def _find(path: PathLike, wanted: str | None) -> bytes:
             return only.sequence
         accession = parse_header(wanted).accession
         for record in records:
-            if accession in (record.label.accession, record.label.entry_name):
-                return record.sequence
+            for label in (record.label, *record.label.others):
+                if accession in (label.accession, label.entry_name):
+                    return record.sequence
     raise MassIndexError(f"{path} has no record with the id {quoted(wanted)}")
 
 

@@ -116,8 +116,7 @@ class _Stretch(NamedTuple):
         start = self.end - 3 * len(self.residues)
         accession = f"{label.accession}:{start + 1}-{self.end}:{'+-'[self.strand]}"
         sequence = self.residues[::-1] if self.strand == _REVERSE else self.residues
-        own = Label(accession, label.entry_name, label.description, label.organism, label.taxon)
-        return SequenceRecord(own, sequence)
+        return SequenceRecord(label._replace(accession=accession), sequence)
 
 
 class _Frame:

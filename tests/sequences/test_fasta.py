@@ -24,7 +24,7 @@ def read(data, tally=None):
     [
         (
             "sp|P02769|ALBU_BOVIN Albumin OS=Bos taurus OX=9913 GN=ALB PE=1 SV=4",
-            ("P02769", "ALBU_BOVIN", "Albumin", "Bos taurus", 9913),
+            ("P02769", "ALBU_BOVIN", "Albumin", "Bos taurus", 9913, "ALB"),
         ),
         (
             "tr|A0A024|X_Y 5'->3' [2Fe-2S] OS=E. coli (K12)",
@@ -38,12 +38,12 @@ def read(data, tally=None):
         ("NP_000468.1 albumin [Homo sapiens]", ("NP_000468.1", "", "albumin", "Homo sapiens")),
         (
             "gi|45|ref|NP_1.1| x [[Clostridium] leptum]\x01gi|4",
-            ("NP_1.1", "", "x", "[Clostridium] leptum"),
+            ("NP_1.1", "", "x", "[Clostridium] leptum", 0, "", (Label("gi|4"),)),
         ),
-        ("lcl|c1 [gene=thrL]", ("c1", "", "[gene=thrL]")),
+        ("lcl|c1 [gene=thrL]", ("c1", "", "[gene=thrL]", "", 0, "thrL")),
         (
             "NP_851335.1 ALB [organism=Bos taurus] [GeneID=280717]",
-            ("NP_851335.1", "", "ALB [GeneID=280717]", "Bos taurus"),
+            ("NP_851335.1", "", "ALB [GeneID=280717]", "Bos taurus", 0, "ALB"),
         ),
         (
             "s1 [Organism=[Clostridium] leptum] [protein=enolase] [taxid=1535]",
