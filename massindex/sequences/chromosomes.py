@@ -37,7 +37,7 @@ def read_chromosomes(
                 while stream.read(WINDOW):  # to its end, for the checksum
                     pass
                 return
-    for record in read_fasta(stream, tally, limits.MAX_STREAMED_BASES):
+    for record in read_fasta(stream, tally, limits.MAX_STREAMED_BASES, of_nucleotides=True):
         yield record.label, in_windows(record.sequence)
 
 

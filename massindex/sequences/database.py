@@ -152,12 +152,10 @@ class Database:
         letters = re.sub(r"(?m)^[ \t]{0,9}[>;#].*|[^A-Za-z]", "", head)
         return translation.looks_like_nucleotides(letters.encode())
 
-    def _flat_entries(self, stream: Stream, longest: int) -> Iterator[SequenceRecord]:
-        return flatfile.read_flat_file(stream, self._tally, self._lineages, longest)
-
     def _as_written(self, stream: Stream, flat: bool) -> Iterator[SequenceRecord]:
         if flat:
-            records = self._flat_entries(stream, limits.MAX_PROTEIN_LENGTH)
+            longest = limits.MAX_PROTEIN_LENGTH
+            records = flatfile.read_flat_file(stream, self._tally, self._lineages, longest)
         else:
             records = read_fasta(stream, self._tally)
         for record in records:
@@ -166,21 +164,27 @@ class Database:
             yield record
 
     def _translations(self, path: Path, stream: Stream, flat: bool) -> Iterator[SequenceRecord]:
-        self._translated = True
-        chains: Iterator[tuple[Label, Iterator[bytes]]]
         if flat:
-            entries = self._flat_entries(stream, limits.MAX_STREAMED_BASES)
-            chains = ((label, in_windows(bases)) for label, bases in entries)
+            yield from flatfile.read_flat_file(
+                stream,
+                self._tally,
+                self._lineages,
+                limits.MAX_STREAMED_BASES,
+                translate=lambda entry: self._frames(entry.label, in_windows(entry.sequence)),
+            )
         else:
-            chains = read_chromosomes(path, stream, self._tally)
-        for label, windows in chains:
-            frames = 0
-            for record in translation.open_reading_frames(
-                label, windows, self._options.genetic_code, self._options.min_orf
-            ):
-                frames += 1
-                yield record
-            self._tally[NO_FRAME] += not frames
+            for label, windows in read_chromosomes(path, stream, self._tally):
+                yield from self._frames(label, windows)
+
+    def _frames(self, label: Label, windows: Iterator[bytes]) -> Iterator[SequenceRecord]:
+        self._translated = True
+        frames = 0
+        for record in translation.open_reading_frames(
+            label, windows, self._options.genetic_code, self._options.min_orf
+        ):
+            frames += 1
+            yield record
+        self._tally[NO_FRAME] += not frames
 
     def taxonomy(self) -> bytes:
         """The lineages of the organisms that were read, as an index stores them; or nothing."""

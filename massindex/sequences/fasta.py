@@ -23,12 +23,16 @@ _COMMENT = re.compile(rb"^[ \t]*[;#].*$", re.MULTILINE)
 _HIDDEN_HEADER = re.compile(rb"\n(?:[ \t]+|\xef\xbb\xbf)>")  # indented, or a joined file's BOM
 _NUMBERING = re.compile(rb"(?<!\S)[0-9]+(?!\S)|\xc2\xa0|[\xa0\x1a]")  # and stray spacing
 _NOT_RESIDUE = re.compile(rb"[^A-Za-z*.\s-]")
+# Signs that a record's dots are gaps. Four stops in a row come once in 200,000 random codons.
+_DOTS_ARE_GAPS = re.compile(rb"[-*]|\.{4}")
+_FULL_HEAD = 30_000  # characters; a shorter head is the whole file, in UTF-16 too
 _LONGEST_CARRY = 256  # bytes of a chunk's last line that are held over for the next chunk
 
 # What a reader leaves out or changes, as the keys of its tally.
 EMPTY = "empty records skipped"
 GAPPED = "sequences with alignment gaps removed"
 STOPPED = "sequences with a stop inside, which ends a peptide"
+DOTTED = "sequences with a dot inside, read as a stop, which ends a peptide"
 WRONG_LENGTH = "sequences that are not as long as their entry states"
 UNNAMED = "records without a name, named by their line"
 NOT_UTF8 = "headers that are not UTF-8, read as Windows-1252, which garbles other code pages"
@@ -40,11 +44,16 @@ class SequenceRecord(NamedTuple):
 
 
 def read_fasta(
-    stream: Stream, tally: Counter[str], longest: int = limits.MAX_PROTEIN_LENGTH
+    stream: Stream,
+    tally: Counter[str],
+    longest: int = limits.MAX_PROTEIN_LENGTH,
+    *,
+    of_nucleotides: bool = False,
 ) -> Iterator[SequenceRecord]:
     """Yield each record. Whatever is skipped or changed is counted in `tally`."""
     head = stream.head()
     is_peff = peff.is_peff(head)
+    dots_may_stop = not (of_nucleotides or _is_alignment(head))
     entries = 0
     for line, text in _record_texts(stream, 2 * longest + limits.MAX_HEADER_BYTES):
         entries += 1
@@ -55,7 +64,7 @@ def read_fasta(
             )
         sequence = body.translate(_MARK_SUSPECTS, b"\n")
         if not sequence.isalpha():
-            sequence = clean_sequence(body, stream.name, line + 1, tally)
+            sequence = clean_sequence(body, stream.name, line + 1, tally, dots_may_stop)
         if len(sequence) > longest:
             raise MassIndexError(
                 f"{stream.name}, line {line}: the sequence has {len(sequence):,} residues "
@@ -87,8 +96,26 @@ def _check_peff_entry(title: str, sequence: bytes, tally: Counter[str]) -> None:
         tally[WRONG_LENGTH] += 1
 
 
-def clean_sequence(body: bytes, name: str, first_line: int, tally: Counter[str]) -> bytes:
-    """The residues in text that may also hold comments, numbering, gaps and stops."""
+def _is_alignment(head: str) -> bool:
+    """Whether a file's first records are all of one width, and do not each end in a stop."""
+    if "." not in head:
+        return False
+    records = re.split(r"(?m)^[ \t]*>.*", head)[1:]
+    rows = [row for each in records if (row := re.sub(r"(?m)^[ \t]*[;#].*|[\s0-9]", "", each))]
+    if len(head) >= _FULL_HEAD:
+        rows = rows[:-1]  # it is cut short
+    if len(rows) < 2 or all(re.search(r"[A-Za-z]\.$", row) for row in rows):
+        return False
+    return len(set(map(len, rows))) == 1
+
+
+def clean_sequence(
+    body: bytes, name: str, first_line: int, tally: Counter[str], dots_may_stop: bool = False
+) -> bytes:
+    """The residues in text that may also hold comments, numbering, gaps and stops.
+
+    A dot is a gap in some alignments, and a stop in what gffread translates.
+    """
     if b";" in body or b"#" in body:
         body = _COMMENT.sub(b"", body)
     refuse_prose(body, name, first_line)
@@ -101,6 +128,11 @@ def clean_sequence(body: bytes, name: str, first_line: int, tally: Counter[str])
         hint = "start each header on a line of its own" if character == ">" else "remove it"
         raise MassIndexError(f"{name}, line {line}: {quoted(character)} is not a residue; {hint}")
     gapped = body.translate(_UPPER, _LAYOUT)
+    if dots_may_stop and not _DOTS_ARE_GAPS.search(gapped):
+        sequence = gapped.rstrip(b".")
+        if b"." in sequence:
+            tally[DOTTED] += 1
+        return sequence.replace(b".", b"*")
     sequence = gapped.translate(None, b".-")
     if sequence and len(sequence) < len(gapped):
         tally[GAPPED] += 1
