@@ -9,6 +9,7 @@ import re
 import string
 from dataclasses import dataclass
 
+from massindex.chemistry.residue_names import named_residues
 from massindex.errors import MassIndexError, did_you_mean, quoted
 
 
@@ -193,6 +194,12 @@ def _single(text: str, darwin: bool) -> Enzyme:
                 f"cannot use the cleavage rule {quoted(text)}; "
                 "write one like '[KR]|{P}' (after K or R, not before P) or '[X]|[D]' (before D)"
             )
+        for side in re.findall("[A-Z]+", rule):
+            if letters := named_residues(side):
+                raise MassIndexError(
+                    f"a cleavage rule has one letter for each residue; "
+                    f"in {quoted(text)}, write {letters} for {side}"
+                )
         return Enzyme(rule, rule)
     spelling = _spelling(text)
     if darwin and spelling == "trypsin":

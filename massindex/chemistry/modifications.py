@@ -1,16 +1,20 @@
 """Modifications, and how users write them: NAME@SITE or SHIFT@SITE."""
 
 import re
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from massindex.chemistry import unimod
 from massindex.chemistry.masses import RESIDUE_FORMULAS, exchange_shift
+from massindex.chemistry.residue_names import residues_in, spelt
 from massindex.errors import MassIndexError, check_range, quoted
 
 # Kernels know a position by its place in this tuple.
 POSITIONS = ("N-term", "C-term", "Protein N-term", "Protein C-term", "")
-_TERMINUS = re.compile(r"(?:(prot(?:ein)?)|pep(?:tide)?|any)?[-_ ]*([nc])[-_ ]?term(?:inus|inal)?")
+_TERMINUS = re.compile(
+    r"(?:(prot(?:ein)?)|pep(?:tide)?|any)?[-_ ]*([nc])[-_ ]?term(?:inus|inal|ini)?"
+)
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)")
 _LOWEST_SHIFT = -1_000  # Da; the loss of a signal or tag of several residues
 _HIGHEST_SHIFT = 10_000  # Da; ubiquitin, or a large glycan
@@ -25,6 +29,7 @@ WHOLE_SIDE_CHAIN = SIDE_CHAIN | SIDE_CHAIN_ISOTOPES
 
 # A bare shift acts as the named modification that it equals, when written to three decimals.
 _SAME_SHIFT = 0.002  # Da
+_ROUNDING = 0.05  # Da; a shift typed as +57 or +16 is this near to the one that it stands for
 _PYRO_CARBAMIDOMETHYL = 39.994915
 _LABEL_SHIFTS = (
     *(0.997035, 1.99407, 2.991105, 3.98814),  # 15N, one to four atoms
@@ -98,7 +103,7 @@ class Modification:
         return share_a_residue and bool(self.claims & other.claims)
 
     def __str__(self) -> str:
-        return f"{self.name}@{self.position} {self.residues}".replace("@ ", "@").strip()
+        return f"{self.name}@{self.position} {spelt(self.residues)}".replace("@ ", "@").strip()
 
 
 def parse_modifications(texts: str | Iterable[str]) -> tuple[Modification, ...]:
@@ -166,8 +171,7 @@ def _parse(text: str) -> Modification:
     else:
         entry = unimod.lookup(name)
     if not site and len(entry.sites) != 1:
-        example = entry.sites[0] if entry.sites else "C"
-        raise MassIndexError(f"say where {quoted(text)} goes, as in {name}@{example}")
+        raise MassIndexError(f"say where {quoted(text)} goes, {_site_hint(name, entry)}")
     position, residues = _parse_site(site or entry.sites[0], text)
     if len(entry.sites) == 1 and "term" in entry.sites[0]:
         # "Gln->pyro-Glu@Q" and "Gln->pyro-Glu@N-term" both mean the one place where it can form.
@@ -185,18 +189,30 @@ def _parse(text: str) -> Modification:
     )
 
 
+def _site_hint(name: str, entry: unimod.Entry) -> str:
+    """Names only sites that Unimod has for it. A bare shift has those of a common one of its mass."""
+    if not entry.accession:
+        alike = [each for each in unimod.COMMON.values() if abs(each.mono - entry.mono) < _ROUNDING]
+        entry = alike[0] if alike else entry
+    sites = entry.sites or entry.rare_sites
+    if not sites:
+        return f"as {name}@SITE, where SITE is residues' letters, N-term or C-term"
+    example = shlex.quote(f"{name}@{sites[0]}")
+    return f"as in {example}" + (
+        f"; Unimod's sites for it include {', '.join(sites)}" * (len(sites) > 1)
+    )
+
+
 def _parse_site(site: str, whole: str) -> tuple[str, str]:
     position = ""
     if terminus := _TERMINUS.search(site.lower()):
         position = ("Protein " if terminus[1] else "") + terminus[2].upper() + "-term"
         site = site[: terminus.start()] + site[terminus.end() :]
-    residues = set(re.sub(r"[-_:,\s]", "", site).upper())
-    # A long run of letters is a word, such as "Cys" or "Lysine", not a list of residues.
-    is_word = site.strip().istitle() and len(site.strip()) > 2 and site.strip().isalpha()
-    if is_word or not residues <= set(RESIDUE_FORMULAS) or not (position or residues):
+    residues = residues_in(site)
+    if residues is None or not (position or residues):
         raise MassIndexError(
             f"cannot read the site in {quoted(whole)}; "
-            "use one-letter residues, N-term, C-term, Protein N-term or Protein C-term"
+            "use one-letter or three-letter residues, N-term, C-term, Protein N-term or Protein C-term"
         )
     return position, "".join(sorted(residues))
 

@@ -22,6 +22,7 @@ class Entry(NamedTuple):
     average: float
     sites: tuple[str, ...]  # where Unimod usually places it, such as "C" or "N-term Q"
     exchangeable: int = 0  # hydrogens on N, O or S that it adds
+    rare_sites: tuple[str, ...] = ()  # the others that Unimod has, in the order of their entry
 
 
 def _common(name: str, accession: int, formula: str, exchangeable: int, *sites: str) -> Entry:
@@ -107,11 +108,12 @@ def _read_tables() -> "Element":
     return ElementTree.fromstring(gzip.decompress(path.read_bytes()))
 
 
-def _usual_sites(tables: "Element") -> defaultdict[str, list[str]]:
+def _sites(tables: "Element", hidden: bool) -> defaultdict[str, list[str]]:
     """By each modification's record id. Unimod hides the rare ones."""
     sites = defaultdict(list)
-    for row in tables.iterfind("*/{*}specificity_row"):
-        if row.attrib["hidden"] == "0":
+    rows = tables.iterfind("*/{*}specificity_row")
+    for row in sorted(rows, key=lambda row: int(row.attrib["spec_group"])):
+        if (row.attrib["hidden"] != "0") == hidden:
             place = row.attrib["one_letter"]  # or the name of a terminus
             residue = place if len(place) == 1 else ""
             position = _POSITIONS.get(row.attrib["position_key"], "")
@@ -123,7 +125,8 @@ def _usual_sites(tables: "Element") -> defaultdict[str, list[str]]:
 def all_entries() -> dict[str, Entry]:
     """Every entry, by each of its names in lower case."""
     tables = _read_tables()
-    sites = _usual_sites(tables)
+    sites = _sites(tables, hidden=False)
+    rare_sites = _sites(tables, hidden=True)
     names = {}
     other_names = {}
     for row in tables.iterfind("*/{*}modifications_row"):
@@ -134,6 +137,7 @@ def all_entries() -> dict[str, Entry]:
             mono=float(fields["mono_mass"]),
             average=float(fields["avge_mass"]),
             sites=tuple(sorted(sites[fields["record_id"]])),
+            rare_sites=tuple(dict.fromkeys(rare_sites[fields["record_id"]])),
         )
         names[entry.name.lower()] = names[f"unimod:{entry.accession}"] = entry
         other_names[fields["code_name"].lower()] = other_names[fields["full_name"].lower()] = entry

@@ -209,7 +209,7 @@ def test_a_modification_reads_back_from_its_own_name(text):
         ({"enzyme": "[KR]|"}, "cleavage rule"),
         ({"fixed": "Carbamidomethy@C"}, "did you mean Carbamidomethyl"),
         ({"fixed": "+57"}, "say where"),
-        ({"fixed": "+57@Cys"}, "one-letter"),
+        ({"fixed": "+57@Cystein"}, "one-letter"),
         ({"fixed": "+57@C,+58@C"}, "no room"),
         ({"fixed": "none,+57@C"}, "'none'"),
         ({"residue_masses": "C:160"}, "C=160.03"),
