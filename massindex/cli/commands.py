@@ -9,6 +9,7 @@ from typer.core import TyperGroup
 
 from massindex.cli.help import write_help
 from massindex.cli.hints import with_values_joined
+from massindex.cli.repeats import contradiction
 from massindex.cli.wildcards import ExpandingCommand
 
 # Listening to the compiler means importing it, which these commands are otherwise spared.
@@ -34,7 +35,10 @@ class Command(ExpandingCommand):
         write_help(self, ctx, formatter)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, with_values_joined(args))
+        words = with_values_joined(args)
+        if not ctx.resilient_parsing and (problem := contradiction(self.params, words)):
+            ctx.fail(problem)
+        return super().parse_args(ctx, words)
 
     def invoke(self, ctx: Any) -> Any:
         from massindex.api.reports import fitted_to
