@@ -19,6 +19,7 @@ from massindex.reports.formats import render as render
 from massindex.reports.formats import write_text as write_text
 from massindex.reports.species_outcome import species_summary as species_summary
 from massindex.reports.tandem_outcome import tandem_summary as tandem_summary
+from massindex.reports.taxon_outcome import taxon_sentence as taxon_sentence
 from massindex.reports.text import cells
 from massindex.reports.text.cells import printable as printable
 from massindex.reports.text.terminal import fitted_to as fitted_to

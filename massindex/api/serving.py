@@ -97,7 +97,7 @@ def fragment(report: Report | SpeciesReport) -> str:
 def species_taxa(index: Index, names: Iterable[str]) -> list[str]:
     """Each as the index calls it. Any other is refused, where the command would try it as a file."""
     tree = model_of(index).library.tree
-    return [fauna.name_in(tree, name) for name in names]
+    return [taxon for text in names for taxon in fauna.taxa_in(tree, text)]
 
 
 def check_tandem(index: Index, options: TandemKeywords) -> None:

@@ -33,7 +33,8 @@ _NAME = re.compile("|".join(sorted(_LETTER_OF, key=len, reverse=True)))
 _FULL_NAMES = [name for name in _LETTER_OF if len(name) > 3]
 _BETWEEN_WORDS = re.compile(r"(?i)\s(?:and|or)\s|[-_:,/+&|\s]")
 _TELLING_START = 4  # letters; a word that starts as a residue's name does is that name misspelt
-_NO_SITES = frozenset(("all", "any", "end", "term", "none", "side", "chain", "protein", "residue"))
+_MOST_SMALL_LETTERS = 4  # "styh" is a list, and "amine" a word
+_NO_SITES = frozenset(("any", "end", "term", "side", "protein"))
 
 
 def residues_in(text: str) -> set[str] | None:
@@ -56,9 +57,16 @@ def _as_letters(word: str) -> str:
     """Empty for what is a word rather than a list, though each of its letters is some residue's."""
     lowered = word.lower()
     is_capitalised = word.istitle() and len(word) > 2
+    is_long_and_small = word.islower() and len(word) > _MOST_SMALL_LETTERS
     is_misspelt = any(lowered.startswith(name[:_TELLING_START]) for name in _FULL_NAMES)
     repeats_a_letter = len(set(lowered)) < len(lowered)
-    if is_capitalised or is_misspelt or repeats_a_letter or lowered in _NO_SITES:
+    if (
+        is_capitalised
+        or is_long_and_small
+        or is_misspelt
+        or repeats_a_letter
+        or lowered in _NO_SITES
+    ):
         return ""
     return word.upper() if set(word.upper()) <= set(RESIDUE_FORMULAS) else ""
 

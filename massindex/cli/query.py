@@ -14,6 +14,7 @@ from massindex.cli.flags import with_flags
 from massindex.cli.guards import refuse_overwriting
 from massindex.cli.opening import opened_index
 from massindex.cli.shared import AS_INDEXED, IndexName, Output, format_option, is_a_file
+from massindex.cli.taxa import tell_of_taxa
 from massindex.errors import MassIndexError, choice, quoted
 
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ def query(
         )
     _tell_problems(report)
     write_report(report, output, format, level=level)
+    tell_of_taxa(report, format, output)
     if is_a_file(output):
         say(fingerprint_summary(report))
     if all(result.error for result in report.results):

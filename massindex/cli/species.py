@@ -11,6 +11,7 @@ from massindex.cli.flags import with_flags
 from massindex.cli.guards import refuse_overwriting
 from massindex.cli.opening import opened_index
 from massindex.cli.shared import IndexName, Output, format_option, is_a_file
+from massindex.cli.taxa import tell_of_taxa
 from massindex.errors import MassIndexError
 
 
@@ -51,6 +52,7 @@ def species(
     for error in errors:
         say(f"error: {error}")
     write_report(report, output, format)
+    tell_of_taxa(report, format, output)
     if is_a_file(output):
         say(species_summary(report))
     if len(errors) == len(report.results):

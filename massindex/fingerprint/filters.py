@@ -1,4 +1,4 @@
-"""Narrow a search by taxon, protein mass and isoelectric point."""
+"""Narrow a search by taxon, protein mass and isoelectric point, and leave decoys out."""
 
 import re
 from typing import NamedTuple
@@ -7,10 +7,11 @@ import numpy as np
 
 from massindex.compute.arrays import Bools
 from massindex.compute.ranges import parse_range
-from massindex.errors import MassIndexError
+from massindex.errors import MassIndexError, counted, quoted
 from massindex.fingerprint.options import SearchOptions
+from massindex.index.decoys import tagged_proteins
 from massindex.index.index import Index
-from massindex.index.taxa import in_taxon
+from massindex.index.taxa import in_taxon, joined
 
 _GEL_ERROR = 0.25  # a gel gives a protein's mass to about this share
 _PI_ERROR = 1.0  # pH units on either side of a single value
@@ -24,25 +25,47 @@ class Eligible(NamedTuple):
     mask: Bools | None  # (proteins in the index,); None when there is no filter
     proteins: int  # how many pass
     warnings: list[str]
+    organisms: list[str]  # that the taxa matched
 
 
 def eligible(index: Index, options: SearchOptions) -> Eligible:
     """A protein must be in any one of the taxa, and in both ranges."""
     masks = []
-    warnings = []
+    warnings: list[str] = []
+    organisms: list[str] = []
     if answers := [in_taxon(index, taxon) for taxon in taxa(options)]:
-        masks.append(np.any([mask for mask, _ in answers], axis=0))
-        warnings = [warning for _, warning in answers if warning]
+        members = joined(answers)
+        masks.append(members.mask)
+        warnings += members.warnings
+        organisms = members.organisms
+    if (targets := _targets(index, warnings)) is not None:
+        masks.append(targets)
     if options.protein_mass is not None:
         masks.append(_within(index, "protein_masses", *protein_mass_range(options.protein_mass)))
     if options.pi is not None:
         masks.append(_within(index, "isoelectric_points", *pi_range(options.pi)))
     if not masks:
-        return Eligible(None, len(index), warnings)
+        return Eligible(None, len(index), warnings, organisms)
     passes = np.asarray(np.all(masks, axis=0))
     if not passes.any():
         raise MassIndexError(f"no protein in {index.name} passes the filters; widen them")
-    return Eligible(passes, int(passes.sum()), warnings)
+    return Eligible(passes, int(passes.sum()), warnings, organisms)
+
+
+def _targets(index: Index, warnings: list[str]) -> Bools | None:
+    """Which proteins are no decoys; None if all are searched.
+
+    A decoy that was made for MS/MS may have its target's very masses, and be identified for it.
+    """
+    tagged = tagged_proteins(index)
+    if tagged is None or not (tagged.are_many or tagged.says_decoy):
+        return None
+    tag = quoted(tagged.tag)
+    if tagged.proteins == len(index):
+        warnings.append(f"every id in {index.name} has the decoy tag {tag}, so all were searched")
+        return None
+    warnings.append(f"left out {counted(tagged.proteins, 'decoy')} of {index.name}, tagged {tag}")
+    return ~tagged.mask
 
 
 def taxa(options: SearchOptions) -> list[str]:

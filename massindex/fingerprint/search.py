@@ -65,6 +65,7 @@ class Searcher:
 
         eligible = filters.eligible(index, options)
         self.warnings = eligible.warnings  # every result carries these
+        self._organisms = eligible.organisms
         self.scope = Scope(spans(index, eligible.mask), run, eligible.proteins)
         self.scorer = scorer_class(options, self.scope)
 
@@ -127,6 +128,7 @@ class Searcher:
             "random_trials": options.random_trials,
             "seed": options.seed,
             "errors_fitted": bool(of_score.default_tolerance and not self.tolerance),
+            "taxon_organisms": self._organisms,
         }
 
     def chemistry_for(self, enzyme: str | Enzyme | None) -> Chemistry:

@@ -7,12 +7,14 @@ then the organisms of a sequence's further titles. It lies in the middle, so tha
 knows only the three fields still finds the entry name and the organism.
 """
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from massindex.sequences.headers import Label, taxon_id
 
 _SEPARATOR = "\x1f"
+_TWO_OPTIONAL_FIELDS = re.compile(rb"\x1f[^\t\x1f]*\x1f")
 
 
 class Title(NamedTuple):
@@ -45,6 +47,11 @@ def unpacked_title(text: str) -> Title:
     middle, _, organism = rest.partition("\t")
     description, _, optional = middle.partition(_SEPARATOR)
     return Title(entry_name, description, organism, gene=optional.partition(_SEPARATOR)[0])
+
+
+def has_further_origins(titles: bytes) -> bool:
+    """One look at a whole block, which spares most databases the unpacking of each title."""
+    return bool(_TWO_OPTIONAL_FIELDS.search(titles))
 
 
 def further_origins(text: str) -> Iterator[Origin]:

@@ -19,7 +19,7 @@ _GENBANK = {
     "LOCUS": "ID", "ACCESSION": "AC", "DEFINITION": "DE", "ORGANISM": "OS", "FEATURES": "FT",
     "ORIGIN": "SQ",
 }  # fmt: skip
-_CODES = frozenset((b"ID", b"AC", b"DE", b"GN", b"OS", b"OC", b"OX", b"FT", b"SQ"))
+_CODES = {code.encode(): code for code in ("ID", "AC", "DE", "GN", "OS", "OC", "OX", "FT", "SQ")}
 _SOURCE_TAXON = re.compile(r'/db_xref="taxon:([0-9]+)')  # the first is the whole record's
 # As in UniProt's FASTA, a locus or a reading frame stands in where a gene has no name.
 _GENE_NAME = re.compile(r"\b(?:Name|OrderedLocusNames|ORFNames)=([^;,]*)")
@@ -175,10 +175,7 @@ def _entries(stream: Stream, longest: int) -> Iterator[_FlatEntry]:
             continue
         between_entries = between_entries and _is_between_entries(line, stream.name, number)
         genbank = genbank or line.startswith(b"LOCUS ")
-        if genbank:
-            code = _genbank_code(line, code)
-        else:
-            code = line[:2].decode() if line[:2] in _CODES else ""
+        code = _genbank_code(line, code) if genbank else _CODES.get(line[:2], "")
         if annotation.lines and code == "ID":
             raise MassIndexError(
                 f"{stream.name}, line {number}: the entry above does not end with //"

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 
 _EVERYDAY_NAMES = {
     "Homo sapiens": ("human",),
@@ -52,6 +53,7 @@ _OF_A_PROTEIN = re.compile(
 )
 _NAMED_VALUE = re.compile(r"\w+:|.*=")  # Ensembl's "Source:HGNC Symbol", or "gene=thrL"
 _BETWEEN_NAMES = re.compile(r"[,;|&\t\r\n]|(?:^|\s)(?:and|or)\s", re.IGNORECASE)
+_NAMED = 8  # in one message
 _REMEMBERED = 1 << 16  # texts; Swiss-Prot has some 15,000 organisms
 
 
@@ -79,3 +81,9 @@ def could_be_organism(text: str) -> bool:
 def listed_names(text: str) -> list[str]:
     """The names in a list such as "Bos, Ovis and Capra", or in one with a name on each line."""
     return [name.strip() for name in _BETWEEN_NAMES.split(text) if name.strip()]
+
+
+def abridged(names: Sequence[str]) -> str:
+    """The first few, and how many more there are."""
+    rest = len(names) - _NAMED
+    return ", ".join(names[:_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -1,89 +1,100 @@
-"""Narrow the field to some taxa, which are named one by one or listed in a file."""
+"""Narrow the field to some taxa, which are typed or listed in a file."""
 
 import os
-import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from massindex import limits
 from massindex.compute.arrays import F64
-from massindex.errors import MassIndexError, counted, did_you_mean, quoted
+from massindex.errors import MassIndexError, counted, quoted
 from massindex.files.streams import Stream, decode
+from massindex.sequences.organisms import abridged
 from massindex.species.animals import NO_ENTRY, Animals
+from massindex.species.fauna_lists import read_fauna
+from massindex.species.taxon_names import TaxonNames
 from massindex.species.tree import Tree
 
 # Times its usual prior: an unsequenced animal of a wider taxon, since a list may be incomplete.
 _UNLISTED = 0.05
-_NAMED = 5  # in a warning
 
 
-def _nodes_by_name(tree: Tree) -> dict[str, int]:
-    by_name: dict[str, int] = {}
-    for number, node in enumerate(tree.nodes):
-        by_name |= {name.casefold(): number for name in reversed(node.names)}
-    for number, node in enumerate(tree.nodes):  # a scientific name or an id goes before any other
-        by_name |= {node.taxon.name.casefold(): number, str(node.taxon.id): number}
-    return by_name
+class Fauna(NamedTuple):
+    """What --taxon comes to in one index."""
+
+    priors: F64  # (H,) of the animals
+    organisms: list[str]  # the sequenced ones that it leaves in; empty when no taxon is given
 
 
-def _node_of(name: str, by_name: dict[str, int]) -> int | None:
-    words = name.casefold().split()
-    keys = (" ".join(words[:count]) for count in (len(words), 2, 1))
-    return next((by_name[key] for key in keys if key in by_name), None)
+def taxa_in(tree: Tree, text: str) -> list[str]:
+    """The tree's own names for those in `text`, which `fauna_of` never takes for files' names."""
+    nodes = _typed_nodes(text, TaxonNames(tree), "is no taxon of this index")
+    return [tree.nodes[node].taxon.name for node in nodes]
 
 
-def _hint(name: str, tree: Tree) -> str:
-    return did_you_mean(name, [each for node in tree.nodes for each in node.names])
-
-
-def name_in(tree: Tree, name: str) -> str:
-    """The tree's own name for a taxon, which `priors_within` never takes for a file's."""
-    node = _node_of(name, _nodes_by_name(tree))
-    if node is None:
-        raise MassIndexError(f"{quoted(name)} is no taxon of this index{_hint(name, tree)}")
-    return tree.nodes[node].taxon.name
-
-
-def priors_within(taxa: Sequence[str], tree: Tree, animals: Animals, warnings: list[str]) -> F64:
-    """(H,) the animals' priors. A species that has no sequence stands for its genus."""
+def fauna_of(taxa: Sequence[str], tree: Tree, animals: Animals, warnings: list[str]) -> Fauna:
+    """Each of `taxa` is a name, an id, a list of those, or a file that holds such a list."""
     if not taxa:
-        return animals.priors
-    by_name = _nodes_by_name(tree)
-    chosen = set()
-    unknown = []
+        return Fauna(animals.priors, [])
+    known = TaxonNames(tree)
+    chosen: set[int] = set()
+    unknown: list[str] = []
     for text in taxa:
-        is_file = text.casefold() not in by_name and os.path.isfile(text)  # noqa: PTH113
-        for name in _names_in(text) if is_file else [text]:
-            if (found := _node_of(name, by_name)) is not None:
-                chosen.add(found)
-            elif is_file:
-                unknown.append(name)
-            else:
-                hint = _hint(name, tree)
-                raise MassIndexError(
-                    f"--taxon {quoted(name)} is no file, and no taxon of this index{hint}"
-                )
+        if known.exact_node(text) is None and os.path.isfile(text):  # noqa: PTH113
+            nodes = {name: known.node(name) for name in _names_in_file(text, known, warnings)}
+            chosen |= {node for node in nodes.values() if node is not None}
+            unknown += [name for name, node in nodes.items() if node is None]
+        else:
+            chosen.update(_typed_nodes(text, known, "is no file, and no taxon of this index"))
     if not chosen:
         raise MassIndexError(f"the index has none of the taxa in {', '.join(taxa)}")
     if unknown:
         warnings.append(
-            f"--taxon lists {counted(len(unknown), 'name')} whose genus has no sequence "
-            f"({', '.join(unknown[:_NAMED])}); such an animal gets a wider call"
+            f"--taxon lists {counted(len(unknown), 'name')} that the index does not know, or whose "
+            f"genus has no sequence ({abridged(unknown)}); such an animal gets a wider call"
         )
     is_inside = np.array(
         [not chosen.isdisjoint(tree.lineage(node)) for node in animals.nodes.tolist()]
     )
     wider = [each for node in chosen for each in tree.lineage(node)]
     is_wider = np.isin(animals.nodes, wider) & (animals.entries == NO_ENTRY)
-    return animals.priors * np.where(is_inside, 1, is_wider * (1 if unknown else _UNLISTED))
+    weights = np.where(is_inside, 1, is_wider * (1 if unknown else _UNLISTED))
+    entries = {entry for node in chosen for entry in tree.nodes[node].members}
+    organisms = {tree.nodes[tree.node_of[entry]].taxon.name for entry in entries}
+    return Fauna(animals.priors * weights, sorted(organisms))
 
 
-def _names_in(path: str) -> list[str]:
-    """The first cell of each line."""
+def _typed_nodes(text: str, known: TaxonNames, refusal: str) -> list[int]:
+    """Unlike a file, which may serve many indexes, typed text may hold no unknown name."""
+    if (whole := known.exact_node(text)) is not None:
+        return [whole]
+    if _is_path(text):
+        raise MassIndexError(f"--taxon {quoted(text)} {refusal}")
+    listed = read_fauna(text, known)
+    nodes = []
+    for name in [*listed.names, *listed.passed_over] or [text]:
+        node = known.node(name)
+        if node is None:
+            raise MassIndexError(f"--taxon {quoted(name)} {refusal}{known.hint(name)}")
+        nodes.append(node)
+    return nodes
+
+
+def _is_path(text: str) -> bool:
+    """A mistyped "Bos/fauna.txt" or "Bos_list.txt" must not pass for the genus."""
+    return text.startswith(("/", ".", "~")) or text.lower().endswith((".txt", ".csv", ".tsv"))
+
+
+def _names_in_file(path: str, known: TaxonNames, warnings: list[str]) -> list[str]:
     with Stream(path, limits.MAX_PEAK_FILE_BYTES) as stream:
-        text = decode(b"".join(stream.text_chunks()))
-    cells = (
-        re.split(r"[,;\t#]", line)[0].strip(' "').replace("_", " ") for line in text.splitlines()
-    )
-    return list(filter(None, cells))
+        data = b"".join(stream.text_chunks())
+    if b"\0" in data:
+        raise MassIndexError(f"--taxon {quoted(path)} is not text; save the list as CSV")
+    listed = read_fauna(decode(data), known)
+    if listed.passed_over:
+        warnings.append(
+            f"--taxon passes over the columns of {path} that name no taxon of this index "
+            f"({abridged(list(dict.fromkeys(listed.passed_over)))})"
+        )
+    return listed.names

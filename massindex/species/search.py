@@ -7,7 +7,7 @@ from massindex.compute.threads import parallel_map, thread_count
 from massindex.fingerprint.samples import Sample
 from massindex.index.index import Index
 from massindex.species import calls
-from massindex.species.fauna import priors_within
+from massindex.species.fauna import fauna_of
 from massindex.species.groups import grouped
 from massindex.species.model import model_of
 from massindex.species.naming import Envelopes, Namer
@@ -25,13 +25,10 @@ def identify_all(
     model = model_of(index)
     warnings: list[str] = []
     if not model.library.tree.has_lineages:
-        warnings.append(
-            f"{index.name} has no taxonomy, so no call is wider than a genus; "
-            "build it with --taxonomy ncbi"
-        )
-    priors = priors_within(options.taxa, model.library.tree, model.animals, warnings)
+        warnings.append(_no_lineages(index))
+    fauna = fauna_of(options.taxa, model.library.tree, model.animals, warnings)
     samples = grouped([each.name for each in spectra], options.group, warnings)
-    namer = Namer(model, priors, options.top, envelopes)
+    namer = Namer(model, fauna.priors, options.top, envelopes)
     tally = Tally(progress, "Searching", len(samples))
 
     def identify(sample: tuple[str, list[int]]) -> SpeciesResult:
@@ -49,7 +46,15 @@ def identify_all(
             "group": options.group,
             "top": options.top,
             "least_confidence": calls.LIKELY_ENOUGH,
+            "taxon_organisms": fauna.organisms,
         },
         warnings=tuple(warnings),
         results=tuple(results),
     )
+
+
+def _no_lineages(index: Index) -> str:
+    consequence = "so no call is wider than a genus"
+    if index.stored_taxonomy():
+        return f"the taxonomy of {index.name} has none of its organisms, {consequence}"
+    return f"{index.name} has no taxonomy, {consequence}; build it with --taxonomy ncbi"

@@ -137,7 +137,7 @@ class SpeciesRequest(PeaksRequest, _SpeciesOptions):
 
     # The command also takes a file of taxa, and a regular expression, which can run for ever.
     taxon: Annotated[str, Field(max_length=_LONGEST_FAUNA)] | None = Field(
-        None, description="Only these taxa: names or ids, joined by commas."
+        None, description="Only these taxa: names or ids, parted by commas, line ends or 'and'."
     )
     group_at: Literal["_", "-", ".", " "] | None = Field(
         None, description="Merge spectra whose names agree up to the last such character."
@@ -145,7 +145,8 @@ class SpeciesRequest(PeaksRequest, _SpeciesOptions):
     top: Annotated[int, Field(ge=1, le=limits.MAX_WEB_TOP)] = _field_of(_SPECIES_DECLARED["top"])
 
     def taxa(self) -> list[str]:
-        return [name.strip() for name in (self.taxon or "").split(",") if name.strip()]
+        """The list stays whole, since it takes the index to tell its names from its headers."""
+        return [self.taxon] if self.taxon and self.taxon.strip(", \t\r\n") else []
 
     def group(self) -> str | None:
         return self.group_at and f"^(.+){re.escape(self.group_at)}"

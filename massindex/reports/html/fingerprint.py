@@ -65,6 +65,7 @@ def _template() -> jinja2.Template:
         "without_strain": _without_strain,
     }
     templates.globals |= {
+        "any_gene": lambda hits: any(hit.gene for hit in hits),
         "coverage": fingerprint_figures.coverage,
         "described": _any_described,
         "drawings": _drawings,

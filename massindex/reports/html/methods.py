@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from massindex.errors import counted
 from massindex.reports.tandem_outcome import correction_text
+from massindex.reports.taxon_outcome import taxon_sentence
 
 if TYPE_CHECKING:  # a page loads only its own search
     from massindex.fingerprint.results import Report
@@ -116,7 +117,8 @@ def _restrictions(report: "Report") -> list[str]:
     if not filters:
         return []
     left = max((result.proteins_searched for result in report.results), default=0)
-    return [f"The search was restricted to {_and(filters)} ({counted(left, 'sequence')})."]
+    restricted = f"The search was restricted to {_and(filters)} ({counted(left, 'sequence')})."
+    return list(filter(None, [restricted, taxon_sentence(settings)]))
 
 
 def _score(report: "Report") -> list[str]:

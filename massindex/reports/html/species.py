@@ -10,6 +10,7 @@ from massindex.reports.html import species_figures
 from massindex.reports.html.page import environment, page
 from massindex.reports.html.wells import plate_map
 from massindex.reports.species_outcome import remark, species_summary, taxon_counts
+from massindex.reports.taxon_outcome import taxon_sentence
 from massindex.species.results import SpeciesReport
 from massindex.species.verdicts import confidence_text
 
@@ -54,6 +55,7 @@ def _methods(report: SpeciesReport) -> str:
         f"and COL1A2 helices of {counted(index['proteins'], 'organism')} ({index['name']}{release}), "
         "allowing for hydroxylation, deamidation and animals that have no sequence.",
         f"The field was restricted to {', '.join(taxa)}." * bool(taxa),
+        taxon_sentence(report.settings),
         "Replicates and fractions were merged by name." * bool(report.settings["group"]),
         "Each call is the narrowest taxon with a posterior probability of at least "
         f"{report.settings['least_confidence']}.",

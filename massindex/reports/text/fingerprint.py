@@ -16,6 +16,7 @@ from massindex.reports.outcomes import (
     plate_findings,
     plate_verdict,
 )
+from massindex.reports.taxon_outcome import taxon_sentence
 from massindex.reports.text.cells import aligned, printable, shortened
 from massindex.reports.text.terminal import terminal_width, wrapped
 
@@ -25,19 +26,22 @@ _HIT_FIELDS = (
     "same_set", "homologues", "contaminant", "unmatched",
 )  # fmt: skip
 _HIT_COLUMNS = (*_HIT_FIELDS, "matches", "digests")  # of a spreadsheet
-_LAST_COLUMNS = ("diagnosis", "recalibration", "fragments")
+_LAST_COLUMNS = ("diagnosis", "recalibration", "fragments", "gene")
 HIT_ROW_COLUMNS = ("name", *_HIT_COLUMNS, "note", *_LAST_COLUMNS)
-_HIT_HEADER = ("accession", "score", "E", "z", "n", "k", "cover", "kDa", "protein", "organism")
+_HIT_HEADER = (
+    "accession", "score", "E", "z", "n", "k", "cover", "kDa", "protein", "organism", "gene",
+)  # fmt: skip
 _LEGEND = "n: the protein's peptides in the mass range. k: peaks that match them.\n"
 # The columns that a narrow terminal does without, first to last, and those that it cuts short.
-_SPARE_OF_HITS = ("kDa", "cover", "organism")
-_SPARE_OF_PLATE = ("kDa", "cover", "peaks", "organism", "score")
+_SPARE_OF_HITS = ("kDa", "cover", "gene", "organism")
+_SPARE_OF_PLATE = ("kDa", "cover", "peaks", "gene", "organism", "score")
 _CLIPPED = ("protein", "organism")
 
 # On a terminal, in characters.
 _LINE_WIDTH = 100
 _DESCRIPTION_WIDTH = 40
 _ORGANISM_WIDTH = 26
+_GENE_WIDTH = 16
 _PEPTIDE_WIDTH = 50
 _MOST_RELATIVES = 10  # proteins named as having a hit's peptides, or as its homologues
 
@@ -64,6 +68,7 @@ def _last_cells(result: Result, hit: Hit | None) -> list[object]:
         result.diagnosis and result.diagnosis.cause,
         result.recalibration and result.recalibration.text,
         [each.peptide for each in hit.fragments] if hit else None,
+        hit.gene if hit else None,
     ]
 
 
@@ -174,6 +179,7 @@ def _hit_cells(hit: Hit) -> list[object]:
         f"{hit.protein_mass / 1000:.1f}",
         shortened(hit.description, _DESCRIPTION_WIDTH),
         shortened(hit.organism, _ORGANISM_WIDTH),
+        shortened(hit.gene, _GENE_WIDTH),
     ]
 
 
@@ -265,10 +271,13 @@ def _tolerance(settings: dict[str, Any]) -> str:
 
 
 def _listed(title: str, items: list[str]) -> str:
-    text = printable(f"{title}: {', '.join(items)}")
+    return _filled(f"{title}: {', '.join(items)}") if items else ""
+
+
+def _filled(text: str) -> str:
     width = min(terminal_width() or _LINE_WIDTH, _LINE_WIDTH)
-    filled = textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False)
-    return f"{filled}\n" if items else ""
+    filled = textwrap.fill(printable(text), width, subsequent_indent="  ", break_on_hyphens=False)
+    return f"{filled}\n" if text else ""
 
 
 def footer(report: Report) -> str:
@@ -292,4 +301,4 @@ def footer(report: Report) -> str:
         "deuterated" if settings["deuterated"] else "",
         _tolerance(settings),
     ]
-    return _listed("Searched", list(filter(None, parts)))
+    return _listed("Searched", list(filter(None, parts))) + _filled(taxon_sentence(settings))

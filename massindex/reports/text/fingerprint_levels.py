@@ -13,13 +13,13 @@ _BEST_HIT_FIELDS = (
 )  # fmt: skip
 _SPOT_COLUMNS = (
     "name", "result", "peaks", *_BEST_HIT_FIELDS, "also", "diagnosis", "recalibration", "warnings",
-    "verdict",
+    "verdict", "gene",
 )  # fmt: skip
 _MATCH_FIELDS = (
     "peak", "mass", "error_da", "error_ppm", "sequence", "start", "end", "missed_cleavages",
     "modifications", "enzyme",
 )  # fmt: skip
-_PEPTIDE_COLUMNS = ("name", "rank", "accession", "significant", *_MATCH_FIELDS)
+_PEPTIDE_COLUMNS = ("name", "rank", "accession", "significant", *_MATCH_FIELDS, "gene")
 _TOO_LONG_FOR_A_TERMINAL = {"same_set", "homologues", "unmatched", "matches", "warnings", "verdict"}
 _MASSES = {"peak", "mass"}  # the columns that keep four decimals there
 
@@ -38,6 +38,7 @@ def _spot_row(result: Result) -> list[object]:
         result.recalibration and result.recalibration.text,
         result.warnings,
         result.error or result.verdict,
+        best.gene if best else None,
     ]
 
 
@@ -46,7 +47,7 @@ def _peptide_rows(result: Result) -> Iterator[list[object]]:
     for hit in leading_hits(result):
         for match in hit.matches:
             fields = (getattr(match, name) for name in _MATCH_FIELDS)
-            yield [result.name, hit.rank, hit.accession, hit.significant, *fields]
+            yield [result.name, hit.rank, hit.accession, hit.significant, *fields, hit.gene]
 
 
 def _sheets(report: Report) -> dict[str, Sheet]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from massindex.reports.species_outcome import remark, species_summary, taxon_counts
+from massindex.reports.taxon_outcome import taxon_sentence
 from massindex.reports.text.cells import Sheet, aligned, delimited, printable
 from massindex.reports.text.terminal import wrapped
 from massindex.species.results import Marker, SpeciesReport, SpeciesResult
@@ -55,7 +56,10 @@ def as_table(report: SpeciesReport) -> str:
     index = report.index
     taxa = "".join(f", taxon {each}" for each in report.settings["taxon"])
     footer = f"Searched: {index['name']} ({index['proteins']:,} organisms){taxa}"
-    return wrapped(f"{printable(species_summary(report))}\n\n{body}\n{printable(footer)}\n")
+    lines = "".join(
+        f"{printable(each)}\n" for each in (footer, taxon_sentence(report.settings)) if each
+    )
+    return wrapped(f"{printable(species_summary(report))}\n\n{body}\n{lines}")
 
 
 def _plate(report: SpeciesReport) -> str:

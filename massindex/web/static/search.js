@@ -228,6 +228,12 @@ form.addEventListener("submit", (event) => {
 byId("peaks").addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
 });
+// Enter searches, as in the other fields. Shift+Enter starts a line.
+byId("taxon").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+  event.preventDefault();
+  form.requestSubmit();
+});
 byId("example").addEventListener("click", () =>
   attempt(async (isLatest) => {
     const database = byId("database").value;
