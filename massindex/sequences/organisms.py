@@ -33,7 +33,8 @@ _PATHOGEN = re.compile(r"(?i)(?:virus(?:es)?|viroid|phage(?! type)|satellite|phy
 # Words of the names that do not start with a genus, such as "uncultured marine bacterium".
 _OF_INFORMAL_NAME = re.compile(
     r"(?i:bacteri(?:um|a)|archae(?:on|ote|a)|metagenome|symbiont|eukaryote|organism|construct"
-    r"|vector|plasmid|uncultured|unidentified|unclassified|synthetic|candidate division)\b"
+    r"|vector|plasmid|uncultured|unidentified|unclassified|undetermined|synthetic"
+    r"|environmental|candidate division)\b"
     r"|\bsp\.|^(?:HIV|SIV|SARS|MERS)\b"
 )
 _STARTS_AS_A_NAME = re.compile(
@@ -49,7 +50,8 @@ _OF_A_PROTEIN = re.compile(
     r"(?i)\b(?:protein|peptide|precursor|fragments?|partial|isoform|subunit|chain|domain|carrier"
     r"|acceptor|cytochrome|cluster|iron|copper|zinc|manganese|a?symmetrical|dependent|similar"
     r"|putative|predicted|mitochondrial|cytosolic|chloroplastic|contaminant|decoy|reversed?"
-    r"|[a-z]*(?:quinone|doxin|flavin)|[a-z]{3,}(?:ase|ing))\b"
+    r"|[a-z]*(?:quinone|doxin|flavin)|[a-z]{3,}ase"
+    r"|[a-z]*(?:at|[iy][sz]|form|produc|bind|ferr|contain|transport)ing)\b"
 )
 _NAMED_VALUE = re.compile(r"\w+:|.*=")  # Ensembl's "Source:HGNC Symbol", or "gene=thrL"
 _BETWEEN_NAMES = re.compile(r"[,;|&\t\r\n]|(?:^|\s)(?:and|or)\s", re.IGNORECASE)

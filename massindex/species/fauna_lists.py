@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from massindex.species.taxon_names import TaxonNames
 
-_BETWEEN_CELLS = re.compile(r"[,;\t|]")
+_DELIMITERS = "\t;|,"  # between cells; those that a cell's own text holds least often come first
 _QUOTED = re.compile(r'"[^"]*"')
 _HEADER_WORD = re.compile(
     r"(?i)\b(?:names?|species|taxon|taxa|taxid|genus|family|animals?|fauna|organisms?|latin"
@@ -45,11 +45,14 @@ class _Column(NamedTuple):
 
 def read_fauna(text: str, known: TaxonNames) -> ListedNames:
     """In a table, a column that says again what another says more narrowly is left out."""
-    rows = [_cells(line.partition("#")[0], known) for line in text.splitlines()]
-    rows = [row for row in rows if any(row)]
-    header_rows = _header_rows(rows, known)
-    rows = rows[header_rows:]
-    if len(rows) <= 1 and not header_rows:
+    lines = [line.partition("#")[0] for line in text.splitlines()]
+    lines = [line for line in lines if re.search(r"[^\W_]", line)]
+    header_rows = _header_rows([_cells(line, _DELIMITERS, known) for line in lines], known)
+    # A header shows which sign parts the cells, so that another within a cell shifts no column.
+    header = lines[header_rows - 1] if header_rows else ""
+    delimiters = next((each for each in _DELIMITERS if each in header), _DELIMITERS)
+    rows = [row for line in lines[header_rows:] if any(row := _cells(line, delimiters, known))]
+    if not rows or (len(rows) == 1 and not header_rows):
         return ListedNames([name for row in rows for cell in row for name in cell], [])
 
     columns = [_column(list(cells), known) for cells in itertools.zip_longest(*rows, fillvalue=[])]
@@ -63,11 +66,12 @@ def read_fauna(text: str, known: TaxonNames) -> ListedNames:
     return ListedNames(names, [name for name in passed_over if name not in names])
 
 
-def _cells(line: str, known: TaxonNames) -> list[_Cell]:
+def _cells(line: str, delimiters: str, known: TaxonNames) -> list[_Cell]:
+    between_cells = re.compile(f"[{delimiters}]")
     line = _AUTHOR_AND_YEAR.sub(r"\1 \2", line)
     # Inside quotes, a comma parts the names of one cell, as "&" does.
-    line = _QUOTED.sub(lambda cell: _BETWEEN_CELLS.sub("&", cell[0]), line)
-    return [known.names_in(cell) for cell in _BETWEEN_CELLS.split(line)]
+    line = _QUOTED.sub(lambda cell: between_cells.sub("&", cell[0]), line)
+    return [known.names_in(cell) for cell in between_cells.split(line)]
 
 
 def _header_rows(rows: list[list[_Cell]], known: TaxonNames) -> int:

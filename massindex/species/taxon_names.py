@@ -66,7 +66,8 @@ class TaxonNames:
         if self.exact_node(text) is not None:
             return [text]
         listed = listed_names(_ALTERNATIVES.sub(",", text))
-        return [name for each in listed for name in self._run_together(each)]
+        worded = [each for each in listed if re.search(r"\w", each)]  # a ruled line is no name
+        return [name for each in worded for name in self._run_together(each)]
 
     def _run_together(self, text: str) -> list[str]:
         """The names in a column that has lost its line ends, as in "Bos taurus Ovis aries"."""

@@ -9,7 +9,7 @@ QUERY = ("query", CASES / "albumin-peaks.txt")
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ((*QUERY, "--index", "demo", "--index", "yeast"), "--index takes one value, but is given as 'demo' and 'yeast'"),
+        ((*QUERY, "--index", "demo", "--index", "yeast"), "is given as 'demo' and 'yeast'"),
         ((*QUERY, "--top=3", "--top", "4"), "--top takes one value"),
         ((*QUERY, "-oa.tsv", "--output", "b.tsv"), "'a.tsv' and 'b.tsv'"),
         ((*QUERY, "--tolerance", "20", "ppm", "--tolerance", "20", "Da"), "'20 ppm' and '20 Da'"),

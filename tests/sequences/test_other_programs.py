@@ -89,6 +89,7 @@ def test_a_bracket_of_the_protein_s_name_is_no_organism(bracket):
         "HIV-1 M:B_HXB2R", "E. coli", "human", "Newcastle disease virus", "crAssphage",
         "Pseudo-nitzschia australis", "Homo_sapiens", "bos taurus",
         "Mycobacterium tuberculosis str. Beijing", "Influenza A virus (A/Ohio/1/83(H1N1))",
+        "Hoolock tianxing",
     ],
 )  # fmt: skip
 def test_an_organism_of_any_form_is_read(organism):

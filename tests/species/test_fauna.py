@@ -76,6 +76,8 @@ def test_every_name_is_read_without_a_taxonomy(tmp_path, name):
         "Alpha prima,11\nBeta sola,6\n",
         "Alphidae\tAlpha prima\nAlphidae\tBeta sola\n",
         'Cave 3;;\n;;\n"No.";"Name";"Latin name"\n11;"First, wild";"Alpha prima"\n6;Second;Beta sola',
+        "Name\tSpecies\nFirst, wild\tAlpha prima\nSecond\tBeta sola\n",
+        "| Name | Species |\n|---|---|\n| First | Alpha prima |\n| Second | Beta sola |\n",
         "Name,NCBI id\nFirst,5\nSecond,8\n",
         "Taxon,Species\nFirst,Alpha prima\nBeta,\n",
     ],
