@@ -1,7 +1,7 @@
 """Narrow the field to some taxa, which are typed or listed in a file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,20 +40,19 @@ def fauna_of(taxa: Sequence[str], tree: Tree, animals: Animals, warnings: list[s
     known = TaxonNames(tree)
     chosen: set[int] = set()
     unknown: list[str] = []
+    passed_over: list[str] = []
     for text in taxa:
         if known.exact_node(text) is None and os.path.isfile(text):  # noqa: PTH113
-            nodes = {name: known.node(name) for name in _names_in_file(text, known, warnings)}
+            listed = read_fauna(_text_of(text), known)
+            passed_over += listed.passed_over
+            nodes = {name: known.node(name) for name in listed.names}
             chosen |= {node for node in nodes.values() if node is not None}
             unknown += [name for name, node in nodes.items() if node is None]
         else:
             chosen.update(_typed_nodes(text, known, "is no file, and no taxon of this index"))
     if not chosen:
         raise MassIndexError(f"the index has none of the taxa in {', '.join(taxa)}")
-    if unknown:
-        warnings.append(
-            f"--taxon lists {counted(len(unknown), 'name')} that the index does not know, or whose "
-            f"genus has no sequence ({abridged(unknown)}); such an animal gets a wider call"
-        )
+    warnings += _unused_names(unknown, passed_over)
     is_inside = np.array(
         [not chosen.isdisjoint(tree.lineage(node)) for node in animals.nodes.tolist()]
     )
@@ -86,15 +85,21 @@ def _is_path(text: str) -> bool:
     return text.startswith(("/", ".", "~")) or text.lower().endswith((".txt", ".csv", ".tsv"))
 
 
-def _names_in_file(path: str, known: TaxonNames, warnings: list[str]) -> list[str]:
+def _text_of(path: str) -> str:
     with Stream(path, limits.MAX_PEAK_FILE_BYTES) as stream:
         data = b"".join(stream.text_chunks())
     if b"\0" in data:
         raise MassIndexError(f"--taxon {quoted(path)} is not text; save the list as CSV")
-    listed = read_fauna(decode(data), known)
-    if listed.passed_over:
-        warnings.append(
-            f"--taxon passes over the columns of {path} that name no taxon of this index "
-            f"({abridged(list(dict.fromkeys(listed.passed_over)))})"
+    return decode(data)
+
+
+def _unused_names(unknown: list[str], passed_over: list[str]) -> Iterator[str]:
+    """The warnings about what the files hold and the search cannot use."""
+    if unknown:
+        yield (
+            f"--taxon lists {counted(len(unknown), 'name')} that the index does not know, or whose "
+            f"genus has no sequence ({abridged(unknown)}); such an animal gets a wider call"
         )
-    return listed.names
+    if passed_over:
+        cells = abridged(list(dict.fromkeys(passed_over)))
+        yield f"--taxon passes over a column that names no taxon of this index ({cells})"

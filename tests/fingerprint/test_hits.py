@@ -23,7 +23,7 @@ ON_DEMAND = ("n", "coverage", "digests", "matches", "unmatched")
 # The fields in order, and their defaults.
 NAMES = """rank accession entry_name description organism taxon location same_set homologues
 contaminant score evalue z significant n k coverage protein_mass pi sequence digests matches
-unmatched explained fragments""".split()  # noqa: SIM905
+unmatched explained fragments gene""".split()  # noqa: SIM905
 DEFAULTS = {
     "location": None,
     "same_set": (),
@@ -34,6 +34,7 @@ DEFAULTS = {
     "significant": None,
     "explained": (),
     "fragments": (),
+    "gene": "",
 }
 PlainHit = dataclasses.make_dataclass(
     "Hit",
