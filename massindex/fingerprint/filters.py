@@ -7,9 +7,9 @@ import numpy as np
 
 from massindex.compute.arrays import Bools
 from massindex.compute.ranges import parse_range
-from massindex.errors import MassIndexError, counted, quoted
+from massindex.errors import MassIndexError, counted
 from massindex.fingerprint.options import SearchOptions
-from massindex.index.decoys import tagged_proteins
+from massindex.index.decoys import tagged_decoys
 from massindex.index.index import Index
 from massindex.index.taxa import in_taxon, joined
 
@@ -57,15 +57,16 @@ def _targets(index: Index, warnings: list[str]) -> Bools | None:
 
     A decoy that was made for MS/MS may have its target's very masses, and be identified for it.
     """
-    tagged = tagged_proteins(index)
-    if tagged is None or not (tagged.are_many or tagged.says_decoy):
+    decoys = tagged_decoys(index)
+    if decoys is None:
         return None
-    tag = quoted(tagged.tag)
-    if tagged.proteins == len(index):
-        warnings.append(f"every id in {index.name} has the decoy tag {tag}, so all were searched")
+    tags = decoys.quoted_tags()
+    count = int(decoys.flags.sum())
+    if count == len(index):
+        warnings.append(f"every id in {index.name} has the decoy tag {tags}, so all were searched")
         return None
-    warnings.append(f"left out {counted(tagged.proteins, 'decoy')} of {index.name}, tagged {tag}")
-    return ~tagged.mask
+    warnings.append(f"left out {counted(count, 'decoy')} of {index.name}, tagged {tags}")
+    return ~decoys.flags
 
 
 def taxa(options: SearchOptions) -> list[str]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from massindex.compute.arrays import Bools
+from massindex.errors import quoted
 from massindex.index.index import Index
 
 # A tag is a word of its own, anywhere in an id. The short ones need punctuation beside them and
@@ -19,45 +20,60 @@ _TAG = re.compile(
     re.IGNORECASE,
 )
 _HIV_REV = re.compile(r"REV_[A-Z0-9]{1,5}")  # UniProt's entry names for a real protein
-_FEWEST_DECOYS = 0.2  # of the proteins; fewer with one tag are taken for real ones
+_COMMON_TAG = 0.2  # of the proteins; a rarer tag needs other evidence that it marks decoys
 _SAMPLED = 101  # pairs of proteins, which spare the usual database a look at every id
 
 
-class Tagged(NamedTuple):
-    """The proteins whose ids have a database's commonest decoy tag."""
+class TaggedDecoys(NamedTuple):
+    tags: list[str]  # sorted, each with its punctuation, such as "rev_"
+    flags: Bools  # (proteins in the index,); at least one is set, and all may be
 
-    tag: str  # with its punctuation, such as "rev_"
-    mask: Bools  # (proteins in the index,)
-
-    @property
-    def proteins(self) -> int:
-        return int(self.mask.sum())
-
-    @property
-    def are_many(self) -> bool:
-        """Whether they are too many to be real proteins whose names look like a tag."""
-        return self.proteins >= _FEWEST_DECOYS * len(self.mask)
-
-    @property
-    def says_decoy(self) -> bool:
-        """No real protein has such a tag, however few have it."""
-        return "decoy" in self.tag.lower()
+    def quoted_tags(self) -> str:
+        return " or ".join(map(quoted, self.tags))
 
 
-def tagged_proteins(index: Index) -> Tagged | None:
-    """None if the ids show no tag. An open index is looked through only once."""
-    if "tagged" not in index.memo:
-        index.memo["tagged"] = _tagged_proteins(index)
-    return index.memo["tagged"]
+def tagged_decoys(index: Index) -> TaggedDecoys | None:
+    """None if the ids show no decoys. An open index is looked through only once."""
+    if "decoys" not in index.memo:
+        index.memo["decoys"] = _tagged_decoys(index)
+    return index.memo["decoys"]
 
 
-def _tagged_proteins(index: Index) -> Tagged | None:
+def _tagged_decoys(index: Index) -> TaggedDecoys | None:
     if not any(_TAG.search(each) for each in _sampled_ids(index)):
         return None
-    # The commonest way to write a tag is the decoys' way.
-    tags = [set(map(_spelling, _TAG.finditer(each))) for each in protein_ids(index)]
-    spelling, _ = Counter(itertools.chain.from_iterable(tags)).most_common(1)[0]
-    return Tagged(spelling, np.array([spelling in each for each in tags]))
+    ids = list(protein_ids(index))
+    tags = [set(map(_spelling, _TAG.finditer(each))) for each in ids]
+    spellings = _spellings_of_decoys(ids, tags)
+    flags = np.array([not spellings.isdisjoint(each) for each in tags])
+    return TaggedDecoys(sorted(spellings), flags) if spellings else None
+
+
+def _spellings_of_decoys(ids: list[str], tags: list[set[str]]) -> set[str]:
+    """`tags` are those in each id.
+
+    One that half of the ids share marks all the decoys. Otherwise a tag marks decoys if it is
+    common, if it says "decoy", or if the database has the same id without it.
+    """
+    counts = Counter(itertools.chain.from_iterable(map(sorted, tags)))
+    commonest, most = counts.most_common(1)[0]
+    if 2 * most >= len(ids):
+        return {commonest}
+    spellings = {
+        spelling
+        for spelling, count in counts.items()
+        if count >= _COMMON_TAG * len(ids) or "decoy" in spelling.lower()
+    }
+    untagged = {_bare(name) for name, own in zip(ids, tags, strict=True) if not own}
+    for name, own in zip(ids, tags, strict=True):
+        if not own <= spellings and _bare(name) in untagged:
+            spellings |= own
+    return spellings
+
+
+def _bare(name: str) -> str:
+    """An id without its tags, its punctuation, and any "sp|" or "tr|" that a tag stood before."""
+    return re.sub(r"(?:sp|tr)\||[\W_]", "", _TAG.sub("", name))
 
 
 def _spelling(tag: re.Match[str]) -> str:

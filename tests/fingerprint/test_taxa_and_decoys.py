@@ -81,7 +81,8 @@ def test_a_database_s_decoys_are_left_out(cli, tmp_path, form, score):
     ("ids", "searched", "warnings"),
     [
         (["DECOY_a", *"abcdefg"], 7, ("left out 1 decoy of db, tagged 'DECOY_'",)),
-        (["rev_a", *"abcdefg"], 8, ()),
+        (["rev_a", *"abcdefg"], 7, ("left out 1 decoy of db, tagged 'rev_'",)),
+        (["rev_z", *"abcdefg"], 8, ()),
         (["rev_a", "rev_b"], 2, ("every id in db has the decoy tag 'rev_', so all were searched",)),
     ],
 )
