@@ -33,6 +33,7 @@ class TagMatch:
     score: float  # ln of the odds against chance
     shift: float  # Da, the precursor's mass less this peptide's; 0 if they agree
     could_be: tuple[str, ...]  # the changes that have the mass of the shift
+    gene: str = ""  # empty when the database names none
 
 
 @dataclass(frozen=True, kw_only=True)

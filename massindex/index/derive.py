@@ -67,12 +67,19 @@ def _from_file(path: Path, base: Index, chemistry: Chemistry) -> View | None:
     if index is None:
         return None
     allowed = _select(index, chemistry)
-    if allowed is None or (index.source.sha256, len(index)) != (base.source.sha256, len(base)):
+    if allowed is None or _proteins_of(index) != _proteins_of(base):
         return None
     if path != index_path(base.path.parent, base.name, chemistry):
         with contextlib.suppress(OSError):
             os.utime(path)  # the cache drops what was used longest ago
     return View(index, chemistry, allowed)
+
+
+def _proteins_of(index: Index) -> tuple[object, ...]:
+    """One file may give other residues or titles, once a fault in reading it has been mended."""
+    residues = sum(len(block.residues) for block in index.blocks)
+    titles = sum(len(block.titles) for block in index.blocks)
+    return index.source.sha256, len(index), residues, titles
 
 
 def _cached(base: Index, chemistry: Chemistry) -> Path:

@@ -20,7 +20,7 @@ from massindex.errors import MassIndexError, quoted
 from massindex.index import versions
 from massindex.index.census import HISTOGRAM_BINS
 from massindex.index.gather_kernel import gather_rows
-from massindex.index.layout import DIVIDED, Block, previous_path
+from massindex.index.layout import DIVIDED, Block, dataset_name, previous_path
 from massindex.index.reader import Unavailable, open_with_shards
 from massindex.index.titles import unpacked_title
 from massindex.sequences.database import Source
@@ -89,6 +89,13 @@ class Index:
     def require_unchanged(self) -> None:
         if self.is_overwritten():
             raise MassIndexError(f"{self.path} was written over while it was open; open it again")
+
+    def require_intact_residues(self) -> None:
+        """For a search that reads them all, and takes each for a letter. They are checked once."""
+        if "intact residues" not in self.memo:
+            for file in self.files:
+                file.require_intact(dataset_name(at, "residues") for at in range(len(file.blocks)))
+            self.memo["intact residues"] = True
 
     def release(self) -> None:
         """Drop the arrays, so that Windows lets the files move. Only the description stays usable."""

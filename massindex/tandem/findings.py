@@ -11,6 +11,7 @@ import numpy as np
 
 from massindex.chemistry.masses import NEUTRON
 from massindex.compute.arrays import F32, F64, I64, Bools
+from massindex.index.titles import unpacked_title
 from massindex.spectra.batches import NO_SCAN
 from massindex.tandem.candidates.decoys import DECOY_PREFIX
 from massindex.tandem.inference.acceptance import Ranking
@@ -202,7 +203,7 @@ class Findings:
         names = self._accessions(groups.members.at(chosen))
         leads = groups.leads[chosen] >> 1
         titles = groups.titles.at(leads)
-        parts = [[*title.split("\t", 2), "", ""] for title in titles]
+        parts = list(map(unpacked_title, titles))
         held = groups.peptides.at(chosen)
         texts = self._as_spelt_in(leads[held.owners], self.sequences.matches[held.values])
         is_shared = (groups.holders[held.values] > 1).tolist()
@@ -212,8 +213,9 @@ class Findings:
             "accession": [each[0] for each in names],
             "same_set": [each[1:] for each in names],
             "subsets": self._accessions(groups.subsets.at(chosen)),
-            "description": [description for _, description, *_ in parts],
-            "organism": [organism for _, _, organism, *_ in parts],
+            "description": [each.description for each in parts],
+            "organism": [each.organism for each in parts],
+            "gene": [each.gene for each in parts],
             "coverage": groups.coverage[chosen].tolist(),
             "spectra": spectra.astype(np.int64).tolist(),
             "peptides": [tuple(texts[own]) for own in spans],

@@ -73,6 +73,7 @@ class ProteinGroup:
     peptides: tuple[str, ...]
     shared_peptides: tuple[str, ...]  # those that another group has too
     evalue: float  # how many proteins chance would give such peptides
+    gene: str = ""  # empty when the database names none
     _position: int = field(repr=False, compare=False)  # among the groups of its report's `Findings`
 
 

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from fragments import spectrum
 from made_up import seeded_protein
 from spots import found, spot
 
@@ -135,3 +136,27 @@ def test_a_cluster_that_is_slow_to_close_fails_no_finished_work(monkeypatch):
     with cluster.connect(None, 2):
         pass
     assert len(closed) == 2
+
+
+def test_damaged_residues_are_refused_by_a_search_that_reads_them(own, tmp_path):
+    residues = own.blocks[0].residues.tobytes()
+    damaged = tmp_path / "damaged.Trypsin.h5"
+    damaged.write_bytes(own.path.read_bytes().replace(residues, b"\xea" + residues[1:]))
+    with pytest.raises(MassIndexError, match="residues fails its checksum"):
+        massindex.search_tandem(massindex.open_index(damaged), [spectrum("LVNELTEFAK")])
+
+
+def test_an_index_that_an_older_reader_derived_is_made_again(tmp_path, cache, monkeypatch):
+    (tmp_path / "db.fasta").write_text(
+        f">sp|P1|X Enzyme OS=Bos taurus GN=abc\n{seeded_protein(400, 0)}\n"
+    )
+    (fresh,) = massindex.build_index(tmp_path / "db.fasta", index_dir=tmp_path / "fresh")
+    (tmp_path / "old.fasta").write_text(
+        f">sp|P1|X Enzyme OS=Bos taurus\n{seeded_protein(400, 0)}\n"
+    )
+    (old,) = massindex.build_index(tmp_path / "old.fasta", index_dir=tmp_path / "old")
+    monkeypatch.setattr(old, "source", fresh.source)  # the same file, read without its gene
+    masses = spot(fresh, "P1", enzyme="AspN")
+    assert massindex.search(old, masses, enzyme="AspN").hits[0].gene == ""
+    gc.collect()
+    assert massindex.search(fresh, masses, enzyme="AspN").hits[0].gene == "abc"

@@ -164,3 +164,13 @@ def test_no_decoy_is_reported_as_a_target(tmp_path, own, serve):
     named = {accession for psm in report.psms for accession in psm.proteins}
     assert "T0" in named
     assert named <= set(TARGETS)
+
+
+@pytest.mark.parametrize("format", ["table", "tsv", "json", "html"])
+def test_a_protein_table_shows_the_gene(demo, cli, tmp_path, format):
+    sequence = demo.protein("P02769").sequence
+    (tmp_path / "db.fasta").write_text(
+        f">sp|P02769|ALBU Albumin OS=Bos taurus GN=Alb7x\n{sequence}\n"
+    )
+    arguments = "--index", tmp_path / "db.fasta", "--level", "proteins", "--format", format
+    assert "Alb7x" in cli.ok("tandem", CASES / "albumin.mgf", *arguments)

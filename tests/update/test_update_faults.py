@@ -3,7 +3,6 @@
 import ctypes
 import itertools
 import os
-import resource
 import shutil
 import signal
 import sys
@@ -59,6 +58,8 @@ def assert_recovers(release="2026_02"):
 
 def in_child(work):
     """The exit code of `work` in a process of its own; negative for a signal."""
+    if not hasattr(os, "fork"):
+        pytest.skip("this system cannot fork")
     if child := os.fork():
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     try:
@@ -117,6 +118,8 @@ def test_sigkill_at_every_step(server, shards):
     "room", [1000, 10_000, 40_000]
 )  # runs out in the download; early and late in the build
 def test_a_full_disk(room):
+    resource = pytest.importorskip("resource")
+
     def update():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
         (outcome,) = massindex.update_indexes()

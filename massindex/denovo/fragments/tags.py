@@ -158,6 +158,7 @@ class TagSearch:
 
     def _scan(self, queries: TagQueries) -> Records:
         """(hits,) of TAG_HIT, in the order of the database."""
+        self._index.require_intact_residues()
         blocks = self._index.blocks
 
         def scan_block(number: int) -> Records:
@@ -184,6 +185,7 @@ class TagSearch:
         return TagMatch(
             accession=protein.accession,
             description=protein.description,
+            gene=protein.gene,
             tag=candidate.sequence[hit.tag_start : hit.tag_start + TAG],
             peptide=peptide,
             start=hit.start + 1,

@@ -65,7 +65,7 @@ def sequence_masses(
     best = distinct_best_first(found, options.cyclic)[: options.top]
     lists_zero = bool(spectrum[0] == 0)
     candidates = tuple(_candidate(grid, alphabet, each, lists_zero) for each in best)
-    note = "" if candidates else _why_none(options.method, parent)
+    note = "" if candidates else _why_none(options.method, options.alphabet, parent)
     return Sequencing(name=name, candidates=candidates, note=note)
 
 
@@ -133,7 +133,8 @@ def _candidate(grid: MassGrid, alphabet: Alphabet, found: Solution, lists_zero: 
     )
 
 
-def _why_none(method: str, parent: float) -> str:
+def _why_none(method: str, alphabet: object, parent: float) -> str:
     if method == "exact":
         return "no peptide has exactly this spectrum; for a noisy one use --method beam"
-    return f"no peptide weighs {parent:g}; check --parent-mass, or try --alphabet learned"
+    further = "" if str(alphabet).lower() == "learned" else ", or try --alphabet learned"
+    return f"no peptide weighs {parent:g}; check --parent-mass{further}"

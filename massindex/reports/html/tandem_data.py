@@ -21,7 +21,7 @@ _LONGEST_SEQUENCE = 40_000  # residues; titin fits, and a chromosome's reading f
 
 _LOSSES = ("H2O", "NH3", "CO", "H3PO4", "CH4SO")  # that `tandem-minor-ions.js` looks for
 
-_PROTEIN_TEXTS = ("accession", "description", "organism")
+_PROTEIN_TEXTS = ("accession", "description", "organism", "gene")
 _PROTEIN_VALUES = ("same_set", "subsets", "spectra", "decoy")
 _MATCH_TEXTS = ("spectrum", "native_id")
 _MATCH_VALUES = ("scan", "charge", "shared_peaks", "isotope_error", "decoy")

@@ -96,7 +96,8 @@ def _first_decimal(chance: float) -> str:
 
 
 def _protein_line(match: TagMatch) -> str:
-    line = f"  {match.accession} {match.description}: {match.peptide}"
+    gene = f" ({match.gene})" if match.gene else ""
+    line = f"  {match.accession} {match.description}{gene}: {match.peptide}"
     if match.shift:
         line += f" {match.shift:+.3f} Da ({', '.join(match.could_be) or 'unexplained'})"
     return printable(line) + "\n"

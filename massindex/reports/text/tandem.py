@@ -27,7 +27,7 @@ _SHOWN = 15  # rows of each table on a terminal
 _TITLE_WIDTH = 30  # characters
 _DESCRIPTION_WIDTH = 44
 # The columns that a narrow terminal does without, first to last, and those that it cuts short.
-_SPARE = ("id", "ions", "ppm", "score", "cover")
+_SPARE = ("id", "ions", "ppm", "score", "cover", "gene")
 _CLIPPED = ("spectrum", "protein")
 
 
@@ -67,6 +67,7 @@ def _protein_row(group: ProteinGroup) -> Sequence[object]:
         f"{group.qvalue:.4f}",
         f"{group.evalue:.1e}",
         shortened(group.description, _DESCRIPTION_WIDTH),
+        group.gene or None,
     )
 
 
@@ -99,7 +100,8 @@ def _match_row(psm: PSM) -> Sequence[object]:
 
 
 _PROTEINS = _Layout(
-    ("accession", "peptides", "spectra", "cover", "score", "q", "E", "protein"), _protein_row
+    ("accession", "peptides", "spectra", "cover", "score", "q", "E", "protein", "gene"),
+    _protein_row,
 )
 _PEPTIDES = _Layout(("peptide", "spectra", "score", "q", "E", "protein"), _peptide_row)
 _MATCHES = _Layout(

@@ -63,6 +63,9 @@ class SearchSpace:
     decoy_flags: Bools | None = None  # for each protein, where the database has its own decoys
     left_out: Bools | None = None  # for each protein, where some are not to be searched
 
+    def __post_init__(self) -> None:
+        self.index.require_intact_residues()
+
     @functools.cached_property
     def block_places(self) -> list[int]:
         return [0, *itertools.accumulate(len(block.residues) for block in self.index.blocks)]

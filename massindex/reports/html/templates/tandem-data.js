@@ -122,8 +122,8 @@ function unpackSpectrum(match, kinds) {
 const searchable = (...parts) => parts.flat().join("\n").toLowerCase();
 
 function proteinText(protein) {
-  const { accession, same_set, subsets, description, organism } = protein;
-  return (protein.text ??= searchable(accession, same_set, subsets, description, organism));
+  const { accession, same_set, subsets, description, organism, gene } = protein;
+  return (protein.text ??= searchable(accession, same_set, subsets, description, organism, gene));
 }
 
 function holdersText(peptide) {

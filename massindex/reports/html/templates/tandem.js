@@ -18,6 +18,7 @@ const E_VALUE = numeric("E-value", "evalue", (value) => value.toExponential(1), 
 const PROTEIN_COLUMNS = [
   { title: "Accession", style: "name", value: (row) => andMore(row.accession, row.same_set.length) },
   { title: "Protein", style: "text", value: (row) => row.description, isOptional: true },
+  { title: "Gene", style: "word", value: (row) => row.gene, isOptional: true },
   numeric("Peptides", "peptide_count"),
   numeric("Shared", "shared_count", grouped, { ...MINOR, hint: "Peptides that another group has too" }),
   numeric("Spectra", "spectra", grouped, MINOR),
