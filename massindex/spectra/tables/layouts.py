@@ -10,7 +10,7 @@ import numpy as np
 from massindex.errors import quoted
 from massindex.spectra.numbers import number
 from massindex.spectra.scan import HoldsMsMs, Scan
-from massindex.spectra.tables import columns, headers, shapes, titles
+from massindex.spectra.tables import columns, headers, matrices, shapes, titles
 from massindex.spectra.tables.columns import AllMasses, Columns
 from massindex.spectra.tables.grid import Grid, check_size
 from massindex.spectra.tables.likeness import follow_clusters, in_peptide_range
@@ -43,7 +43,7 @@ class _Widths(NamedTuple):
 
 def read_grid(grid: Grid, request: str | None) -> Iterator[Scan]:
     """Yield a scan for each spot. `request` is the user's choice of columns."""
-    grid = shapes.upright(grid)
+    grid = matrices.as_table(shapes.upright(grid))
     plates = (shape(grid) for shape in _PLATES_OF_MASSES)
     if not request and (parts := next(filter(None, plates), [])):
         for name, part in parts:

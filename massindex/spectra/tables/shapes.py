@@ -11,7 +11,7 @@ import numpy as np
 from massindex.compute.arrays import F64
 from massindex.spectra.numbers import is_number, number
 from massindex.spectra.tables import headers
-from massindex.spectra.tables.grid import Grid, TextLine, check_size, filled
+from massindex.spectra.tables.grid import BLANKS, Grid, TextLine, check_size, filled
 from massindex.spectra.tables.likeness import (
     LIGHTEST_PEPTIDE,
     could_be_masses,
@@ -63,7 +63,7 @@ def _labelled(row: list[str], decimal: str) -> _LabelledRow:
     """The label is the words before a row's first number, or else its first cell."""
     row = _unjoined(row)
     words = next((place for place, cell in enumerate(row) if is_number(cell, decimal)), 1)
-    while words > 1 and not row[words - 1]:
+    while words > 1 and row[words - 1].lower() in BLANKS:
         words -= 1
     return _LabelledRow(" ".join(row[:words]).strip(" :="), row[words:])
 
@@ -74,11 +74,9 @@ def upright(grid: Grid) -> Grid:
     for top, row in enumerate(grid.rows[:MOST_TITLE_ROWS]):
         label, cells = _labelled(row, grid.decimal)
         masses = _values(cells, grid.decimal)
-        if len(masses) >= fewest and np.all(masses >= LIGHTEST_PEPTIDE):
-            if headers.names_a_mass([label]):
-                return _turned_at_masses(grid, top)
-            if _heads_a_matrix(grid, top, label, masses):
-                return _turned(grid, [["m/z", *filled(cells)], *grid.rows[top + 1 :]], top)
+        are_masses = len(masses) >= fewest and np.all(masses >= LIGHTEST_PEPTIDE)
+        if are_masses and headers.names_a_mass([label]):
+            return _turned_at_masses(grid, top)
         if _has_mass(row[:1], grid.decimal):
             break
     return grid
@@ -90,7 +88,7 @@ def _turned_at_masses(grid: Grid, top: int) -> Grid:
     first, *below = rows[top:]
     above = [row for row in rows[:top] if len(row.cells) == len(first.cells)]
     if all(row.label for row in below):
-        return _turned(grid, [[row.label, *row.cells] for row in (*above, first, *below)], top)
+        return turned(grid, [[row.label, *row.cells] for row in (*above, first, *below)], top)
     later = [cell for row in below for cell in row.cells if cell]
     wraps = not any(row.label for row in below) and all(
         could_be_masses(_values(cells, grid.decimal)) for cells in (first.cells, later)
@@ -98,25 +96,15 @@ def _turned_at_masses(grid: Grid, top: int) -> Grid:
     if not wraps:
         return grid
     whole = _LabelledRow(first.label, [*filter(None, first.cells), *later])
-    return _turned(grid, [[row.label, *row.cells] for row in (*above, whole)], top)
+    return turned(grid, [[row.label, *row.cells] for row in (*above, whole)], top)
 
 
-def _heads_a_matrix(grid: Grid, top: int, corner: str, masses: F64) -> bool:
-    """Whether a row of masses stands above rows of intensities, each named for its spot."""
-    below = grid.rows[top + 1 : top + MOST_TITLE_ROWS]
-    headed = headers.names_a_spot(corner) if corner else not grid.rows[top][0]
-    if not headed or not below or not could_be_masses(masses):
-        return False
-    values = _values([cell for row in below for cell in row[1:]], grid.decimal)
-    named = all(row[0] and len(row) <= len(masses) + 1 for row in below)
-    return named and not (follow_clusters(values) or on_clusters(values))
-
-
-def _turned(grid: Grid, rows: list[list[str]], top: int) -> Grid:
+def turned(grid: Grid, rows: list[list[str]], top: int) -> Grid:
+    """These rows as columns. They stand in the file from row `top` on."""
     length = max(map(len, rows))
     check_size(grid.name, length, length * len(rows))
-    turned = [list(row) for row in zip_longest(*rows, fillvalue="")]
-    return Grid(grid.name, turned, [grid.lines[top]] * length, grid.decimal)
+    columns = [list(row) for row in zip_longest(*rows, fillvalue="")]
+    return Grid(grid.name, columns, [grid.lines[top]] * length, grid.decimal)
 
 
 def row_per_spot(grid: Grid) -> Parts:

@@ -1,5 +1,6 @@
 """Split typed, pasted or saved text into cells."""
 
+import itertools
 import re
 import unicodedata
 from dataclasses import dataclass, field
@@ -15,6 +16,10 @@ _SPACED = re.compile(r"(?<![\d.,])([1-9]\d?)[ \xa0\u202f](\d{3}[.,]\d)")  # 1 04
 _BRACKETED = re.compile(  # a list from Python, R or MATLAB
     r"(?:[\w /.]{1,40}(?:[:=]|<-) *)?[\w.]{0,20}[\[({]{1,2}([-+\d.,;eE\s]+)[\])}]{1,2};?\s*"
 )
+# A row whose every quote opens or closes a cell, or is doubled inside one.
+_QUOTED_ROW = re.compile(r'(?:[^"]*?(?:^|[,;\t| ])"(?:[^"]|"")*+"(?=[,;\t| ]|$))++[^"]*+')
+_DITTO = re.compile(r'"\s*\n[^"]*[,;\t| ]"(?=[,;\t|]|\s*$)')  # a lone quote in each of two rows
+_MOST_CELL_LINES = 50  # of a remark; a quote that stays open for longer is a stray one
 _SAMPLE = 400  # lines from each end, to choose a dialect by
 _TOP_LINES = 20  # among which a header may show the dialect
 # To estimate a table's size before it is split.
@@ -37,7 +42,7 @@ def split_text(text: str, name: str, decimal: str | None) -> Grid:
     """`decimal` is the user's choice of mark; None lets the content decide."""
     marks = sum(map(text.count, "\t,;|")) + min(text.count(" "), len(text) // _SPACED_CELL)
     check_size(name, row_count(text), marks)
-    found = _sort_lines(_plain(text).split("\n"))
+    found = _sort_lines(_with_cells_whole(_plain(text).split("\n")))
     top = [*found.texts[:_TOP_LINES], found.last_comment]
     separator, decimal = dialect_of(name, found.sample, top, decimal)
     texts = found.texts
@@ -69,6 +74,20 @@ def _plain(text: str) -> str:
     if bracketed := _BRACKETED.fullmatch(text.lstrip()):
         text = "\n" * text[: -len(text.lstrip())].count("\n") + bracketed[1]
     return text.replace("\x1a", "").replace("\0", "")
+
+
+def _with_cells_whole(lines: list[str]) -> list[str]:
+    """Join the lines of a quoted cell. Blank ones take their place, so that each keeps its number."""
+    open_quotes = [at for at, line in enumerate(lines) if '"' in line and line.count('"') % 2]
+    joined_to = -1
+    for first, last in itertools.pairwise(open_quotes):
+        if first <= joined_to or last - first > _MOST_CELL_LINES or _COMMENT.match(lines[first]):
+            continue
+        row = "\n".join(lines[first : last + 1])
+        if _QUOTED_ROW.fullmatch(row) and not _DITTO.search(row):
+            lines[first : last + 1] = [row.replace("\n", " "), *[""] * (last - first)]
+            joined_to = last
+    return lines
 
 
 def _sort_lines(lines: list[str]) -> _SortedLines:

@@ -1,0 +1,123 @@
+"""Feature matrices as R and pandas write them: masses on one edge, and spots on the other.
+
+Their corner is empty, missing, or a word such as "X". Each is made a table headed "m/z".
+"""
+
+import re
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from massindex.compute.arrays import F64
+from massindex.spectra.numbers import is_number, number
+from massindex.spectra.tables import headers
+from massindex.spectra.tables.grid import Grid, filled
+from massindex.spectra.tables.likeness import (
+    could_be_masses,
+    follow_clusters,
+    mostly_peptides,
+    on_clusters,
+)
+from massindex.spectra.tables.shapes import FEWEST_MASSES, MOST_TITLE_ROWS, turned
+
+# R's names may not start with a digit, so it puts an X first. People put "mz".
+_PREFIXED = re.compile(r"(?i)(?:x|m|m[/._]?z|mass)[ _.=]?(\d{3,5}[.,]\d+|\d{3,5})")
+_TESTED_ROWS = 200
+_TESTED_CELLS = 5000
+
+
+def as_table(grid: Grid) -> Grid:
+    """Any grid that is no such matrix comes back as it is."""
+    for top, row in enumerate(grid.rows[:MOST_TITLE_ROWS]):
+        below = grid.rows[top + 1 : top + 1 + _TESTED_ROWS]
+        if len(row) > 1 and below:
+            if table := _masses_along(grid, top, below) or _masses_down(grid, top, below):
+                return table
+            if headers.names_a_mass(row) or could_be_masses(_masses(row[:1], grid.decimal)):
+                break
+    return grid
+
+
+def _bare(cell: str) -> str:
+    found = _PREFIXED.fullmatch(cell)
+    return found[1] if found else cell
+
+
+def _masses(cells: list[str], decimal: str) -> F64:
+    """R keeps the point in a name, whatever mark its values have."""
+    return np.array([number(_with_mark(cell, decimal), decimal) for cell in cells], float)
+
+
+def _with_mark(cell: str, decimal: str) -> str:
+    bare = _bare(cell)
+    is_name = bare != cell or re.fullmatch(r"\d{3,5}\.\d+", cell)
+    return re.sub("[.,]", "," if decimal == "comma" else ".", bare) if is_name else cell
+
+
+def _inner_values(below: list[list[str]], decimal: str) -> F64:
+    cells = islice((cell for row in below for cell in filled(row[1:])), _TESTED_CELLS)
+    return np.array([number(cell, decimal) for cell in cells], float)
+
+
+def _could_be_intensities(values: F64) -> bool:
+    """Small fractions lie near a cluster too: that of the mass 0."""
+    are_masses = follow_clusters(values) or (mostly_peptides(values) and on_clusters(values))
+    return bool(len(values) and not np.isnan(values).all() and not are_masses)
+
+
+def _masses_along(grid: Grid, top: int, below: list[list[str]]) -> Grid | None:
+    """A row of masses stands above rows of intensities, each named for its spot."""
+    row = grid.rows[top]
+    has_corner = not is_number(_with_mark(row[0], grid.decimal), grid.decimal)
+    cells = filled(row[has_corner:])
+    if len(cells) < FEWEST_MASSES or not could_be_masses(_masses(cells, grid.decimal)):
+        return None
+    if not all(each[0] and len(each) <= len(cells) + 1 for each in below):
+        return None
+    values = _inner_values(below, grid.decimal)
+    if not _could_be_intensities(values):
+        return None
+    corner = row[0] if has_corner else ""
+    is_prefixed = _bare(cells[0]) != cells[0]
+    is_header = is_prefixed or (has_corner and (not corner or headers.names_a_spot(corner)))
+    if not is_header and _may_be_a_list(corner, len(cells), below, grid.decimal):
+        return None
+    masses = [_with_mark(cell, grid.decimal) for cell in cells]
+    return turned(grid, [["m/z", *masses], *grid.rows[top + 1 :]], top)
+
+
+def _may_be_a_list(corner: str, count: int, below: list[list[str]], decimal: str) -> bool:
+    """Whether a row of `count` masses is one spot's own, or the first line of a list that wraps."""
+    if any(is_number(row[0], decimal) for row in below) or max(map(len, below)) != count + 1:
+        return True
+    if headers.names_a_mass([corner]) or headers.of_one_series([corner, below[0][0]]):
+        return True
+    has_gaps = any(filled(row[len(filled(row)) :]) for row in below)  # a value follows a blank
+    values = _inner_values(below, decimal)
+    return bool(corner) and not has_gaps and mostly_peptides(values[~np.isnan(values)])
+
+
+def _masses_down(grid: Grid, top: int, below: list[list[str]]) -> Grid | None:
+    """A row of names stands above rows that each start with a mass."""
+    row = grid.rows[top]
+    masses = _masses([each[0] for each in below], grid.decimal)
+    if len(below) < FEWEST_MASSES or not could_be_masses(masses[~np.isnan(masses)]):
+        return None
+    if np.isnan(masses[0]) or (_masses(row, grid.decimal) % 1 > 0).any():
+        return None
+    widest = max(map(len, below))
+    has_corner = widest <= len(row)
+    corner = row[0] if has_corner else ""
+    names = row[has_corner:]
+    if len(names) < 2 or widest != len(names) + 1 or not all(names) or headers.names_a_mass(names):
+        return None
+    if not _could_be_intensities(_inner_values(below, grid.decimal)):
+        return None
+    is_blank = has_corner and not corner
+    is_series = headers.of_one_series(names) and not headers.of_one_series([corner, *names])
+    if not (is_blank or is_series or headers.names_a_mass([corner])):
+        return None
+    header = [corner if headers.names_a_mass([corner]) else "m/z", *names]
+    body = [[_with_mark(first, grid.decimal), *rest] for first, *rest in grid.rows[top + 1 :]]
+    return replace(grid, rows=[*grid.rows[:top], header, *body])
