@@ -49,6 +49,9 @@ MAX_DATABASE_BYTES = 2 * 10**12
 MAX_PEAK_FILE_BYTES = 100 * 10**6  # text, or a workbook
 MAX_RUN_BYTES = 200 * 10**9  # XML and MGF, which are streamed
 MAX_SPECTRUM_BYTES = 100 * 10**6  # in a streamed file, from one spectrum to the next
+MAX_ARCHIVE_BYTES = 20 * 10**9  # of a zip or tar, which is unpacked into a temporary folder
+MAX_ARCHIVE_RATIO = 200  # times its own size, past 100 MB; spectra seldom pack beyond 20
+MAX_ARCHIVE_MEMBERS = 100_000  # a Bruker plate of 1,536 spots has about 30,000
 
 # The search page.
 MAX_WEB_BYTES = 100 * 10**6  # in a request

@@ -5,6 +5,7 @@ import codecs
 import hashlib
 import io
 import lzma
+import os
 import sys
 import zlib
 from collections.abc import Iterator
@@ -44,6 +45,11 @@ def stem(path: PathLike) -> str:
     if path.suffix.lower() in PACKED_SUFFIXES:
         path = path.with_suffix("")
     return path.stem
+
+
+def is_rereadable(path: Path) -> bool:
+    """Whether it is a file, not a pipe. /dev/stdin may stand for a file and yet share its place."""
+    return str(path) not in ("-", "/dev/stdin") and os.path.isfile(path)  # noqa: PTH113
 
 
 def wide_encoding(head: bytes) -> str | None:

@@ -14,11 +14,11 @@ from massindex.errors import MassIndexError, quoted
 from massindex.files.folders import PathLike
 from massindex.spectra.assignments import Assigned
 from massindex.spectra.held import HeldFile
+from massindex.spectra.list_files import numbered_apart
 from massindex.spectra.options import ReadOptions
 from massindex.spectra.peaklist import PeakList
 from massindex.spectra.picking import clean
-from massindex.spectra.read import Unreadable, read_all, read_held
-from massindex.spectra.tables.plain import KnownLayouts
+from massindex.spectra.read import Unreadable, read_all, read_held, read_several
 
 # One peak list, in any form that a caller may give it.
 GivenPeaks = PeakList | PathLike | ArrayLike | Iterable[float] | Iterable[PeakList]
@@ -120,7 +120,7 @@ def many_samples(
 ) -> list[Sample]:
     """A file or folder stands for every list in it. What cannot be read keeps its place.
 
-    A mapping gives each sample its name.
+    A mapping gives each sample its name. No two samples share one.
     """
     if isinstance(items, Mapping):
         return [
@@ -135,15 +135,17 @@ def many_samples(
             "these are the masses of one sample; use search, or put them in a list"
         )
     samples: list[Sample] = []
-    known = KnownLayouts()
+    paths = [item for item in listed if isinstance(item, str | os.PathLike)]
+    of_paths = iter(read_several(paths, options, progress))
     for number, item in enumerate(listed, 1):
         if isinstance(item, str | os.PathLike):
-            samples += map(Sample.of, read_all(item, options, progress, known))
+            samples += map(Sample.of, next(of_paths))
         elif isinstance(item, HeldFile):
             samples += map(Sample.of, read_held(item, options))
         else:
             samples.append(_or_its_error(item, f"sample {number}", options))
-    return samples
+    names = numbered_apart([sample.name for sample in samples])
+    return [replace(sample, name=name) for sample, name in zip(samples, names, strict=True)]
 
 
 def _or_its_error(item: GivenPeaks | Digests | Sample, name: str, options: ReadOptions) -> Sample:

@@ -1,6 +1,5 @@
 """One set of search settings, from the heads of several MGF files."""
 
-import os
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,14 +7,10 @@ from typing import Any
 from massindex import limits
 from massindex.errors import MassIndexError, counted, quoted
 from massindex.files.streams import Stream
+from massindex.files.streams import is_rereadable as is_rereadable
 from massindex.spectra.formats import mascot, xml
 from massindex.spectra.formats.mgf import head_parameters, is_mgf
 from massindex.spectra.held import HeldFile
-
-
-def is_rereadable(path: Path) -> bool:
-    """Whether it is a file, not a pipe. /dev/stdin may stand for a file and yet share its place."""
-    return str(path) not in ("-", "/dev/stdin") and os.path.isfile(path)  # noqa: PTH113
 
 
 def settings_of(

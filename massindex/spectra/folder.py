@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 
 from massindex import limits
 from massindex.errors import MassIndexError
+from massindex.files.archives import is_archive
 from massindex.files.streams import stem
 from massindex.spectra.flex import tree
 from massindex.spectra.flex.spectrum import is_lift
@@ -82,6 +83,18 @@ def files_under(folder: Path) -> list[Path]:
     return sorted(paths, key=_in_natural_order)
 
 
+def archives_of(given: Path) -> list[Path]:
+    """An archive itself, or those of a folder that holds nothing else.
+
+    Beside other files, an archive is often their source, or holds the vendor's raw data.
+    """
+    if not os.path.isdir(given):  # noqa: PTH112
+        return [given] if is_archive(given) else []
+    paths = _walk(given)
+    are_archives = all(is_archive(path) or _is_report(path) for path in paths)
+    return sorted(filter(is_archive, paths), key=_in_natural_order) if are_archives else []
+
+
 def ms_ms_files_under(folder: Path) -> list[Path]:
     """The same, without a Bruker tree's fingerprints and tables."""
     paths = files_under(folder)
@@ -100,7 +113,7 @@ def _may_hold_ms_ms(path: Path) -> bool:
 
 
 def names_of(paths: list[Path], top: Path) -> list[str]:
-    """A name of its own for each of these files under `top`."""
+    """A name of its own for each of these files under `top`, which is absolute."""
     namesakes: dict[str, list[Path]] = {}
     for path in paths:
         namesakes.setdefault(name_of(path), []).append(path)
@@ -118,7 +131,10 @@ def _told_apart(paths: list[Path], top: Path) -> list[str]:
         for names in (by_plate, by_folder):
             if len(set(names)) == len(paths):
                 return names
-    return [path.relative_to(top).as_posix() for path in paths]
+    return [
+        (full.relative_to(top) if full.is_relative_to(top) else full).as_posix()
+        for full in map(tree.absolute, paths)
+    ]
 
 
 def _walk(folder: Path) -> list[Path]:

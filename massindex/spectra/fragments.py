@@ -8,6 +8,7 @@ from massindex.compute.progress import silent
 from massindex.errors import MassIndexError, counted
 from massindex.files.folders import PathLike
 from massindex.spectra.held import HeldFile
+from massindex.spectra.impossible import impossible_note
 from massindex.spectra.peaklist import PeakList
 from massindex.spectra.read_tandem import FileTally, read_spectra, usable_spectra
 from massindex.spectra.scan import Scan
@@ -62,5 +63,7 @@ class SpotFragments:
             return replace(peaks, notes=tuple(notes))
         for why, count in self._tally.left_out.items():
             notes.append(f"left out {ms_ms_count(count)} with {why}")
+        if self._tally.impossible_peaks:
+            notes.append(f"{impossible_note(self._tally.impossible_peaks)} from its MS/MS spectra")
         notes += [f"{note} ({ms_ms_count(count)})" for note, count in self._tally.notes.items()]
         return replace(peaks, notes=tuple(notes), fragments=tuple(self._spectra))

@@ -10,6 +10,7 @@ from massindex import limits
 from massindex.compute.arrays import F64
 from massindex.compute.progress import silent
 from massindex.errors import MassIndexError
+from massindex.files.archives import is_archive
 from massindex.files.folders import PathLike
 from massindex.files.streams import Stream, decode
 from massindex.spectra.flex.spectrum import is_flex, is_lift
@@ -22,11 +23,13 @@ _TOO_LIGHT = 40  # Da; below any residue
 
 
 def is_tandem(path: PathLike) -> bool:
-    """Whether it is a folder, or a file in a format that states precursors."""
+    """Whether it is a folder, an archive, or a file in a format that states precursors."""
     if Path(path).is_dir() or {".dta", ".pkl"} & set(map(str.lower, Path(path).suffixes)):
         return True
     if not Path(path).is_file():  # a pipe can be read only once
         return False
+    if is_archive(Path(path)):
+        return True
     if is_flex(Path(path)):
         return is_lift(Path(path))
     with Stream(path, limits.MAX_RUN_BYTES) as stream:

@@ -10,6 +10,7 @@ from massindex import limits
 from massindex.compute.arrays import F64, I64, Bools
 from massindex.errors import MassIndexError, counted
 from massindex.spectra.features import one_peak_each
+from massindex.spectra.impossible import checked_points, impossible_note
 from massindex.spectra.omitted_zeros import is_profile_with_gaps, with_zeros
 from massindex.spectra.options import ReadOptions
 from massindex.spectra.peak_ratios import envelope_heights, fingerprint_trace
@@ -19,6 +20,7 @@ from massindex.spectra.profiles import FEWEST_POINTS, is_profile, peaks_in
 from massindex.spectra.scan import Scan
 from massindex.spectra.unresolved import is_unresolved, monoisotopic_peaks
 
+_HEAVIEST_ION = 1e7  # m/z; a lighter mass above the limit of a list is refused as no peptide's
 _HOW_TO_KEEP = "--no-deisotope keeps them"
 _FEWEST_STATED_POINTS = 10  # of what the user says is a profile
 _DOUBTFUL_RATIO = 3.0  # of signal to noise: the usual limit of detection
@@ -49,7 +51,7 @@ def pick_peaks(
 def from_scan(scan: Scan, name: str, options: ReadOptions) -> PeakList:
     if len(scan.masses) > limits.MAX_POINTS:
         raise MassIndexError(f"{name} has more than {limits.MAX_POINTS:,} points, the limit")
-    scan = _without_light_masses(scan)
+    scan = _without_light_masses(_without_impossible_points(scan, name))
     stated = ({"ion": "M-H"} if scan.negative else {}) | scan.search_options
     peaks = PeakList(
         scan.masses,
@@ -64,6 +66,21 @@ def from_scan(scan: Scan, name: str, options: ReadOptions) -> PeakList:
     return clean(peaks, options, scan.centroided)
 
 
+def _without_impossible_points(scan: Scan, name: str) -> Scan:
+    """Masses that are only too light are left for the next step."""
+    masses = np.where(scan.masses < limits.MIN_MASS, 0, scan.masses)
+    is_possible, heights = checked_points(masses, scan.intensities, _HEAVIEST_ION)
+    if scan.intensities is not None:
+        scan = replace(scan, intensities=heights)
+    count = len(masses) - int(np.count_nonzero(is_possible))
+    if 2 * count > len(masses):
+        raise MassIndexError(
+            f"{name}: {count:,} of {counted(len(masses), 'peak')} have an impossible m/z or "
+            "intensity; export it again"
+        )
+    return _only_points(scan, is_possible, impossible_note(count)) if count else scan
+
+
 def _without_light_masses(scan: Scan) -> Scan:
     """They stay, to be refused later, where they are half of the list or a short list has a 0."""
     light = (scan.masses >= 0) & (scan.masses < limits.MIN_MASS)
@@ -71,12 +88,16 @@ def _without_light_masses(scan: Scan) -> Scan:
     if not 0 < 2 * count < len(light) or not (scan.masses.min() > 0 or len(light) > FEWEST_POINTS):
         return scan
     note = f"left out {counted(count, 'mass', 'masses')} below {limits.MIN_MASS:g} Da"
+    return _only_points(scan, ~light, note)
+
+
+def _only_points(scan: Scan, kept: Bools, note: str) -> Scan:
     return replace(
         scan,
-        masses=scan.masses[~light],
-        intensities=_those(scan.intensities, ~light),
-        signal_to_noise=_those(scan.signal_to_noise, ~light),
-        widths=_those(scan.widths, ~light),
+        masses=scan.masses[kept],
+        intensities=_those(scan.intensities, kept),
+        signal_to_noise=_those(scan.signal_to_noise, kept),
+        widths=_those(scan.widths, kept),
         notes=[*scan.notes, note],
     )
 

@@ -1,9 +1,10 @@
 """Read fingerprints from any file or folder. The content decides the format."""
 
-import os
+import contextlib
+import itertools
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,19 +12,21 @@ from typing import Any, NamedTuple
 from massindex import limits
 from massindex.compute.progress import Progress, silent
 from massindex.errors import MassIndexError
+from massindex.files.archives import Unpacked
 from massindex.files.folders import PathLike
 from massindex.files.streams import Stream
-from massindex.spectra import folder
 from massindex.spectra.flex import dropped, tree
-from massindex.spectra.flex.spots import FlexSpots, only_lift
+from massindex.spectra.flex.spots import only_lift
 from massindex.spectra.formats.registry import Holds, SpectrumFormat, format_of
 from massindex.spectra.fragments import SpotFragments, ms_ms_count
 from massindex.spectra.held import HeldFile
+from massindex.spectra.list_files import ListFile, file_names, list_files, numbered_apart
 from massindex.spectra.options import ReadOptions
 from massindex.spectra.peaklist import PeakList
 from massindex.spectra.picking import clean, from_scan
 from massindex.spectra.scan import HoldsMsMs, Scan
 from massindex.spectra.scan import Unreadable as Unreadable
+from massindex.spectra.spot_ids import with_well
 from massindex.spectra.tables.files import read_table_file
 from massindex.spectra.tables.grid import Grid
 from massindex.spectra.tables.peak_rows import all_masses
@@ -40,7 +43,7 @@ class _Fingerprint(NamedTuple):
 
 
 def read_peaks(path: PathLike, **options: Any) -> list[PeakList]:
-    """Every fingerprint in a file or under a folder, picked and deisotoped where it needs that."""
+    """Every fingerprint in a file, a folder or an archive, picked and deisotoped where it needs that."""
     lists = []
     for found in read_all(path, ReadOptions(**options)):
         if isinstance(found, Unreadable):
@@ -50,33 +53,66 @@ def read_peaks(path: PathLike, **options: Any) -> list[PeakList]:
 
 
 def read_all(
-    path: PathLike,
-    options: ReadOptions,
-    progress: Progress = silent,
-    known: KnownLayouts | None = None,
-) -> Iterator[PeakList | Unreadable]:
+    path: PathLike, options: ReadOptions, progress: Progress = silent
+) -> list[PeakList | Unreadable]:
     """What cannot be read is reported in its place, and the rest goes on."""
-    path = Path(path)
-    is_folder = os.path.isdir(path)  # noqa: PTH112
-    files = folder.files_under(path) if is_folder else [path]
-    flex = FlexSpots(files)
-    files = list(filter(flex.is_sample, files))
-    known = known or KnownLayouts()
-    by_file: dict[tuple[Path, str], list[PeakList | Unreadable]] = {}
-    for done, (file, name) in enumerate(zip(files, folder.names_of(files, path), strict=True), 1):
-        if file in flex:
-            by_file[file, name] = [flex.read(file, name, options)]
-        else:
-            by_file[file, name] = read_file(file, name, options, known=known)
-        progress("Reading", done, len(files))
-    files_with = Counter(name for found in by_file.values() for name in {x.name for x in found})
-    for (_, name), found in by_file.items():
+    return read_several([path], options, progress)[0]
+
+
+def read_several(
+    paths: Sequence[PathLike], options: ReadOptions, progress: Progress = silent
+) -> list[list[PeakList | Unreadable]]:
+    """The lists of each file, folder or archive. No two of them all share a name."""
+    arguments = list(map(Path, paths))
+    known = KnownLayouts()
+    with contextlib.ExitStack() as stack:
+        by_argument = [list_files(path, stack) for path in arguments]
+        files = list(itertools.chain.from_iterable(by_argument))
+        names = file_names(files, arguments)
+        by_file = []
+        for file, name in zip(files, names, strict=True):
+            by_file.append(_read_listed(file, name, options, known))
+            progress("Reading", len(by_file), len(files))
+    named = iter(_told_apart(by_file, names))
+    return [[each for _ in own for each in next(named)] for own in by_argument]
+
+
+def _read_listed(
+    file: ListFile, name: str, options: ReadOptions, known: KnownLayouts
+) -> list[PeakList | Unreadable]:
+    if file.error:
+        return [Unreadable(name, file.error)]
+    if file.path in file.flex:
+        found = [file.flex.read(file.path, name, options)]
+    else:
+        found = read_file(file.path, name, options, known=known)
+    return [_as_archived(each, file.archive) for each in found] if file.archive else found
+
+
+def _as_archived(found: PeakList | Unreadable, archive: Unpacked) -> PeakList | Unreadable:
+    """With no mention of the temporary folder."""
+    if isinstance(found, Unreadable):
+        return found._replace(error=archive.shown(found.error))
+    fragments = [each.in_file(archive.shown(each.file)) for each in found.fragments]
+    return replace(found, notes=tuple(map(archive.shown, found.notes)), fragments=tuple(fragments))
+
+
+def _told_apart(
+    by_file: list[list[PeakList | Unreadable]], names: list[str]
+) -> list[list[PeakList | Unreadable]]:
+    """Where two files share a name for a list, each file's own name goes before its lists'."""
+    files_with = Counter(name for found in by_file for name in {each.name for each in found})
+    labels = []
+    for name, found in zip(names, by_file, strict=True):
         is_ambiguous = any(files_with[each.name] > 1 and each.name != name for each in found)
-        for each in found:
-            yield _renamed(each, f"{name} {each.name}") if is_ambiguous else each
+        labels += [f"{name} {each.name}" if is_ambiguous else each.name for each in found]
+    distinct = iter(numbered_apart(labels))
+    return [[_renamed(each, next(distinct)) for each in found] for found in by_file]
 
 
 def _renamed(found: PeakList | Unreadable, name: str) -> PeakList | Unreadable:
+    if found.name == name:
+        return found
     return replace(found, name=name) if isinstance(found, PeakList) else found._replace(name=name)
 
 
@@ -155,7 +191,6 @@ def _cleaned(
 ) -> list[_Fingerprint]:
     """At least one."""
     found: list[_Fingerprint] = []
-    uses: Counter[str] = Counter()
     for scan in scans:
         if len(found) == limits.MAX_SPOTS:
             raise MassIndexError(f"{file} holds more than {limits.MAX_SPOTS:,} spectra, the limit")
@@ -163,16 +198,29 @@ def _cleaned(
             found.append(_Fingerprint(scan, ""))
             continue
         label = _own_name(scan, name) or (f"{name} {len(found) + 1}" if found else name)
-        uses[label] += 1
-        if scan.spot and uses[label] > 1:
-            label = f"{label} ({uses[label]})"
         try:
             found.append(_Fingerprint(from_scan(scan, label, options), scan.spot))
         except MassIndexError as error:
             found.append(_Fingerprint(Unreadable(label, f"{file}: {error}"), scan.spot))
     if not found:
         raise MassIndexError(f"{file} holds no masses")
-    return found
+    return _with_spots_named(found)
+
+
+def _with_spots_named(found: list[_Fingerprint]) -> list[_Fingerprint]:
+    """A title that several wells share takes each well. A well's later spectra are numbered."""
+    wells: defaultdict[str, set[str]] = defaultdict(set)
+    for peaks, spot in found:
+        wells[peaks.name].add(spot)
+    uses: Counter[str] = Counter()
+    named = []
+    for peaks, spot in found:
+        name = with_well(peaks.name, spot) if spot and len(wells[peaks.name]) > 1 else peaks.name
+        uses[name] += 1
+        if spot and uses[name] > 1:
+            name = f"{name} ({uses[name]})"
+        named.append(_Fingerprint(_renamed(peaks, name), spot))
+    return named
 
 
 def _own_name(scan: Scan, file_name: str) -> str:
@@ -209,6 +257,28 @@ def _may_be_run(file_format: SpectrumFormat, stream: Stream) -> bool:
     return Holds.SURVEY_SCANS in file_format.holds and not _mentions_maldi(stream.head())
 
 
+def _with_levels_settled(scans: Iterator[Scan]) -> Iterator[tuple[int, Scan]]:
+    """Each with its place in the file. Those that may be fingerprints come last.
+
+    They are MS/MS spectra that lack a precursor if the file has a plain fingerprint, or if they
+    lie among the multiply charged precursors of a run.
+    """
+    doubtful: list[tuple[int, Scan]] = []
+    has_fingerprint = is_electrospray = False
+    for index, scan in enumerate(scans):
+        if scan.may_be_fingerprint and len(doubtful) <= limits.MAX_SPOTS:
+            doubtful.append((index, scan))
+            continue
+        has_fingerprint |= scan.level == 1
+        is_electrospray |= any(max(each.charges, default=1) > 1 for each in scan.precursors)
+        yield index, scan
+    heads_the_file = [index for index, _ in doubtful] == [0]
+    for index, scan in doubtful:
+        if not has_fingerprint and (heads_the_file or not is_electrospray):
+            scan.level = 1
+        yield index, scan
+
+
 class _FileFragments:
     """Sets a file's MS/MS spectra aside, and then gives each to the fingerprints of its spot."""
 
@@ -221,7 +291,7 @@ class _FileFragments:
     def level_one(self, scans: Iterator[Scan]) -> Iterator[Scan]:
         """The MS1 spectra. In a chromatographic run with MS/MS they are only its survey scans."""
         times: set[float] = set()
-        for index, scan in enumerate(scans):
+        for index, scan in _with_levels_settled(scans):
             if scan.spot:
                 self._may_be_run = False
             if scan.level > 1:

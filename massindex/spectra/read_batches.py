@@ -3,19 +3,24 @@
 import contextlib
 import itertools
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from massindex.compute.progress import Progress
-from massindex.files.streams import PACKED_SUFFIXES
+from massindex.files.streams import PACKED_SUFFIXES, is_rereadable
 from massindex.spectra.batches import SpectrumBatch, batches_of
-from massindex.spectra.embedded import is_rereadable
 from massindex.spectra.flex import tree
-from massindex.spectra.folder import ms_ms_files_under
+from massindex.spectra.folder import archives_of, ms_ms_files_under
 from massindex.spectra.held import HeldFile
-from massindex.spectra.read_tandem import Spectra, each_of, passing_over_bystanders, read_spectra
+from massindex.spectra.read_tandem import (
+    Spectra,
+    each_of,
+    opened_archive,
+    passing_over_bystanders,
+    read_spectra,
+)
 from massindex.spectra.tandem_spectrum import TandemSpectrum
 
 # Of all the files, unpacked. The general reader takes 25 ms for a megabyte; the kernels load in 50.
@@ -29,7 +34,15 @@ class InputFile(NamedTuple):
     has_siblings: bool = False  # it is one of several in a folder
 
 
-Input = InputFile | TandemSpectrum | HeldFile
+class InputArchive(NamedTuple):
+    """Its files last only while they are read, so their batches are like a program's own."""
+
+    path: Path
+    has_siblings: bool = False
+
+
+_OnDisk = InputFile | InputArchive
+Input = _OnDisk | TandemSpectrum | HeldFile
 
 
 def inputs_of(items: Spectra) -> list[Input]:
@@ -38,17 +51,23 @@ def inputs_of(items: Spectra) -> list[Input]:
     for item in each_of(items):
         if isinstance(item, TandemSpectrum | HeldFile):
             inputs.append(item)
+        elif archives := archives_of(Path(item)):
+            inputs += [InputArchive(path, len(archives) > 1) for path in archives]
         elif os.path.isdir(item):  # noqa: PTH112
-            paths = ms_ms_files_under(Path(item))
-            inputs += [InputFile(path, len(paths) > 1) for path in paths]
+            inputs += _files_under(Path(item))
         else:
             inputs.append(InputFile(Path(item)))
     return inputs
 
 
+def _files_under(folder: Path) -> list[InputFile]:
+    paths = ms_ms_files_under(folder)
+    return [InputFile(path, len(paths) > 1) for path in paths]
+
+
 def read_batches(
     inputs: Sequence[Input], warnings: list[str], progress: Progress, threads: int
-) -> Iterator[SpectrumBatch]:
+) -> Generator[SpectrumBatch, None, None]:
     """The spectra of `read_spectra`, in its order and with its warnings."""
     with contextlib.ExitStack() as stack:
         bulk = None
@@ -58,19 +77,33 @@ def read_batches(
             from massindex.spectra.bulk.files import BulkFiles  # a small run is spared the import
 
             bulk = stack.enter_context(contextlib.closing(BulkFiles(paths, threads)))
-        for is_file, same in itertools.groupby(inputs, lambda each: isinstance(each, InputFile)):
+        for is_file, same in itertools.groupby(inputs, lambda each: isinstance(each, _OnDisk)):
             if not is_file:
-                in_memory = [each for each in same if not isinstance(each, InputFile)]
+                in_memory = [each for each in same if not isinstance(each, _OnDisk)]
                 yield from batches_of(read_spectra(in_memory, warnings, progress))
                 continue
             for file in same:
-                assert isinstance(file, InputFile)
+                assert isinstance(file, _OnDisk)
                 with passing_over_bystanders(file.has_siblings, warnings):
+                    if isinstance(file, InputArchive):
+                        yield from _archived(file.path, warnings, progress, threads)
+                        continue
                     first: int | None = 0
                     if bulk and file.path in wanted:
                         first = yield from bulk.read_next(warnings, progress)
                     if first is not None:
                         yield from _one_by_one(file.path, first, warnings, progress)
+
+
+def _archived(
+    archive: Path, warnings: list[str], progress: Progress, threads: int
+) -> Iterator[SpectrumBatch]:
+    with opened_archive(archive, warnings) as found:
+        batches = read_batches(_files_under(found.folder), warnings, progress, threads)
+        with contextlib.closing(batches):  # before their folder is removed
+            for batch in batches:
+                origin = batch.origin._replace(file=found.shown(batch.origin.file))
+                yield replace(batch, origin=origin, is_read=False)
 
 
 def _for_bulk(inputs: Sequence[Input]) -> list[Path]:

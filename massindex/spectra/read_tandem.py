@@ -14,14 +14,17 @@ import numpy as np
 from massindex import limits
 from massindex.compute.progress import Progress
 from massindex.errors import MassIndexError, counted, quoted
+from massindex.files.archives import Unpacked, unpacked
 from massindex.files.folders import PathLike
-from massindex.files.streams import Stream
-from massindex.spectra import embedded, folder
+from massindex.files.streams import Stream, is_rereadable
+from massindex.spectra import clumps, embedded, folder
 from massindex.spectra.acquisition import with_independent_marked
+from massindex.spectra.copies import copy_warnings
 from massindex.spectra.flex.spectrum import is_flex, is_lift, read_scan
 from massindex.spectra.formats.foreign import ForeignFormat
 from massindex.spectra.formats.registry import Holds, format_of, names_of
 from massindex.spectra.held import HeldFile
+from massindex.spectra.impossible import checked_points, impossible_note
 from massindex.spectra.profiles import centroids, is_profile
 from massindex.spectra.scan import Precursor, Scan
 from massindex.spectra.tandem_spectrum import (
@@ -73,16 +76,35 @@ def stated_settings(
 
     Those named in `settled`, such as the options that the user gave, are passed over. Pipes and
     iterators can be read only once, so they are left to `read_spectra`, which warns of theirs.
+    While it reads ahead, it also warns of files that are copies of one another.
     """
     if isinstance(items, Iterator):
         return {}
     paths: list[Path | HeldFile] = []
-    for item in each_of(items):
-        if isinstance(item, HeldFile):
-            paths.append(item)
-        elif not isinstance(item, TandemSpectrum):
-            paths += _files(Path(item))
-    return embedded.settings_of(paths, warnings, settled)
+    with contextlib.ExitStack() as stack:
+        for item in each_of(items):
+            if isinstance(item, HeldFile):
+                paths.append(item)
+            elif isinstance(item, TandemSpectrum):
+                continue
+            elif archives := folder.archives_of(Path(item)):
+                for archive in archives:
+                    paths += _files(stack.enter_context(opened_archive(archive, warnings)).folder)
+            else:
+                paths += _files(Path(item))
+        warnings += copy_warnings(paths)
+        return embedded.settings_of(paths, warnings, settled)
+
+
+@contextlib.contextmanager
+def opened_archive(archive: Path, warnings: list[str]) -> Iterator[Unpacked]:
+    """The warnings that are added meanwhile come to name the archive, as errors do."""
+    first = len(warnings)
+    with unpacked(archive) as found:
+        try:
+            yield found
+        finally:
+            warnings[first:] = map(found.shown, warnings[first:])
 
 
 def _files(given: Path) -> list[Path]:
@@ -92,7 +114,7 @@ def _files(given: Path) -> list[Path]:
 def read_spectra(
     items: Spectra, warnings: list[str], progress: Progress, maldi: bool = False
 ) -> Iterator[TandemSpectrum]:
-    """Every usable precursor of these files and folders. What is left out is counted in `warnings`.
+    """Every usable precursor of these files, folders and archives. `warnings` counts what is left out.
 
     With `maldi`, a precursor whose charge is not stated has one charge.
     """
@@ -105,13 +127,31 @@ def read_spectra(
                 size = len(item.content) + 1
                 yield from _read_stream(stream, item.source, size, warnings, progress, maldi)
             continue
-        paths = _files(Path(item))
-        for path in paths:
-            if is_flex(path):
-                yield from _read_lift(path, warnings)
-                continue
-            with passing_over_bystanders(len(paths) > 1, warnings):
-                yield from _read_file(path, isinstance(items, Iterator), warnings, progress, maldi)
+        if archives := folder.archives_of(Path(item)):
+            for archive in archives:
+                with (
+                    passing_over_bystanders(len(archives) > 1, warnings),
+                    opened_archive(archive, warnings) as found,
+                ):
+                    for spectrum in _read_files(found.folder, False, warnings, progress, maldi):
+                        yield spectrum.in_file(found.shown(spectrum.file))
+        else:
+            yield from _read_files(
+                Path(item), isinstance(items, Iterator), warnings, progress, maldi
+            )
+
+
+def _read_files(
+    given: Path, from_iterator: bool, warnings: list[str], progress: Progress, maldi: bool
+) -> Iterator[TandemSpectrum]:
+    """A file, or those of a folder."""
+    paths = _files(given)
+    for path in paths:
+        if is_flex(path):
+            yield from _read_lift(path, warnings)
+            continue
+        with passing_over_bystanders(len(paths) > 1, warnings):
+            yield from _read_file(path, from_iterator, warnings, progress, maldi)
 
 
 @dataclass
@@ -120,6 +160,7 @@ class FileTally:
 
     usable: int = 0
     unlabelled: int = 0  # MGF peak lists with no PEPMASS, which may be fingerprints
+    impossible_peaks: int = 0
     left_out: Counter[str] = field(default_factory=Counter)  # by what they have
     notes: Counter[str] = field(default_factory=Counter)
 
@@ -134,6 +175,8 @@ class FileTally:
             )
         left_out = self.left_out + Counter({_NO_PRECURSOR: self.unlabelled})
         lines = [f"left out {count:,} with {why}" for why, count in left_out.items()]
+        if self.impossible_peaks:
+            lines.append(impossible_note(self.impossible_peaks))
         for note, count in self.notes.items():
             lines.append(f"{note} ({counted(count, 'spectrum', 'spectra')})")
         return [f"{name}: {line}" for line in lines]
@@ -157,7 +200,7 @@ def _read_file(
     path: Path, from_iterator: bool, warnings: list[str], progress: Progress, maldi: bool
 ) -> Iterator[TandemSpectrum]:
     with Stream(path, limits.MAX_RUN_BYTES, hashed=False) as stream:
-        size = path.stat().st_size + 1 if embedded.is_rereadable(path) else 0
+        size = path.stat().st_size + 1 if is_rereadable(path) else 0
         if from_iterator or not size:
             warnings += embedded.missed_settings(stream)
         yield from _read_stream(stream, str(path), size, warnings, progress, maldi)
@@ -198,7 +241,7 @@ def usable_spectra(scan: Scan, file: str, index: int, tally: FileTally) -> Itera
         return
     listed = _merged(scan.precursors) or [Precursor(0.0)]
     faults = list(map(_precursor_fault, listed))
-    peaks = scan_fault(scan) or (all(faults) and faults[0]) or _peaks(scan)
+    peaks = scan_fault(scan) or (all(faults) and faults[0]) or _peaks(scan, tally)
     if isinstance(peaks, str):
         tally.left_out[peaks] += 1
         return
@@ -275,17 +318,20 @@ def _precursor_fault(precursor: Precursor) -> str:
     return f"a charge above {limits.MAX_CHARGE}" if lowest > limits.MAX_CHARGE else ""
 
 
-def _peaks(scan: Scan) -> Centroids | str:
-    """Its centroids, or what is wrong with them."""
+def _peaks(scan: Scan, tally: FileTally) -> Centroids | str:
+    """Its centroids, or what is wrong with them. What was done to them joins the scan's notes."""
     masses = scan.masses
-    heights = np.ones(len(masses)) if scan.intensities is None else scan.intensities
-    if not (np.isfinite(masses).all() and np.isfinite(heights).all()):
-        return "values that are not numbers"
-    order = np.flatnonzero(masses > 0)
+    is_possible, heights = checked_points(masses, scan.intensities, HIGHEST_MZ)
+    tally.impossible_peaks += len(masses) - int(np.count_nonzero(is_possible))
+    order = np.flatnonzero(is_possible & (masses > 0))
     order = order[np.argsort(masses[order], kind="stable")]
     masses = masses[order]
     heights = heights[order]
-    if not scan.centroided and is_profile(masses):
+    is_trace = not scan.centroided and is_profile(masses)
+    if (is_trace or clumps.is_piled(masses)) and clumps.is_mostly_gaps(masses):
+        peaks = strongest(*clumps.summed_clumps(masses, heights))
+        scan.notes.append(clumps.JOINED_NOTE)
+    elif is_trace:
         picked = centroids(masses, heights, _PROFILE_RATIO)
         peaks = strongest(picked.masses, picked.heights)
     else:

@@ -13,6 +13,8 @@ from massindex.errors import MassIndexError, counted
 from massindex.spectra.fields import first_number
 
 _HIGHEST_CHARGE = 20  # a higher one is taken for this
+_SHARPEST = 1e9  # resolution; likewise, and far above any instrument's
+LONGEST_TIME = 1e9  # seconds, or 30 years: a retention time above it is none
 
 
 class Precursor(NamedTuple):
@@ -43,6 +45,7 @@ class Scan:
     window: IsolationWindow | None = None
     dependent: bool = False  # the file says that its precursor was chosen from a survey scan
     independent: bool = False  # all ions of its window were fragmented together
+    may_be_fingerprint: bool = False  # its level of 2 rests only on a precursor of 0
 
     # As in TandemSpectrum, where `number` is `scan`.
     number: int | None = None
@@ -67,10 +70,16 @@ class Scan:
             seconds = seconds_in_unit * read(text)
         except ValueError:
             seconds = math.nan
-        if math.isfinite(seconds):
+        if abs(seconds) <= LONGEST_TIME:
             self.seconds = seconds
         else:
             self.notes.append("cannot read the retention time")
+
+    def check_length(self, stated: str) -> None:
+        """Note it if the file states more points than it holds."""
+        stated = stated.strip()
+        if stated.isascii() and stated.isdigit() and len(self.masses) < float(stated):
+            self.notes.append("the arrays are shorter than stated, so peaks may be missing")
 
     def assume_single_charge(self) -> None:
         """For each precursor that has no stated charge: MALDI gives little else."""
@@ -85,8 +94,8 @@ class Scan:
             resolutions is not None
             and (is_stated := (resolutions > 0) & (resolutions < np.inf)).any()
         ):
-            usual = np.median(resolutions[is_stated])
-            self.widths = self.masses / np.where(is_stated, resolutions, usual)
+            usual = np.median(resolutions[is_stated].clip(1, _SHARPEST))
+            self.widths = self.masses / np.where(is_stated, resolutions, usual).clip(1, _SHARPEST)
 
     def set_charges(self, charges: F64) -> None:
         """One for each peak: signed, and 0 where none is given."""
@@ -98,7 +107,8 @@ class Scan:
         extra = np.maximum(np.array(charges) - 1, 0)
         if extra.any():
             neutral_per_charge = self.masses + (PROTON if self.negative else -PROTON)
-            self.masses = self.masses + extra * neutral_per_charge
+            with np.errstate(all="ignore"):  # what overflows is left out as impossible
+                self.masses = self.masses + extra * neutral_per_charge
             count = counted(int(np.count_nonzero(extra)), "multiply charged peak")
             self.notes.append(f"converted {count} to a single charge")
 

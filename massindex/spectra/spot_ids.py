@@ -9,6 +9,13 @@ _ESCAPE = re.compile(r"_x(00[0-9a-f]{2})_")  # ProteoWizard's, for what an XML i
 _SCIEX_FILE = re.compile(r"(?i)([A-Z]{1,2}\d+)_MS(MS)?_.*\.t2d")
 
 
+def with_well(name: str, spot: str) -> str:
+    """The name, and then the spot's well unless the name holds it. `spot` is as in Scan."""
+    well = spot.rpartition("/")[2]
+    holds_well = re.search(rf"(?<![^\W_]){re.escape(well)}(?![^\W_])", name)
+    return name if holds_well else f"{name} {well}".strip()
+
+
 def spot_in_id(native_id: str) -> str:
     """From an id that is the path of a Bruker fid or a Sciex T2D file; else ""."""
     if not native_id.startswith("file="):

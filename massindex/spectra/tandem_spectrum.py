@@ -1,5 +1,6 @@
 """An MS/MS spectrum as the searches take it."""
 
+import copy
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,12 +11,13 @@ from numpy.typing import ArrayLike
 from massindex import limits
 from massindex.chemistry.masses import PROTON
 from massindex.compute.arrays import F64
-from massindex.errors import check_range
+from massindex.errors import MassIndexError, check_range
+from massindex.spectra.impossible import checked_points
 from massindex.spectra.peaklist import PeakList
 
 FEWEST_PEAKS = 3
 MOST_PEAKS = 1000
-LOWEST_MZ, HIGHEST_MZ = 50, 50_000  # of a precursor
+LOWEST_MZ, HIGHEST_MZ = 50, 50_000  # of a precursor; no fragment lies above the second either
 LIKELY_CHARGES = (2, 3)
 ENVELOPE = 5  # m/z above a precursor, where its own isotope peaks lie
 NOISE_SHARE = 0.05  # of a spectrum's intensity
@@ -56,7 +58,12 @@ class TandemSpectrum:
     ) -> None:
         peaks = PeakList(masses, intensities, name)
         check_range(f"{name}: the precursor's m/z", precursor, LOWEST_MZ, HIGHEST_MZ)
-        heights = np.ones(len(peaks)) if peaks.intensities is None else peaks.intensities
+        is_possible, heights = checked_points(peaks.masses, peaks.intensities, HIGHEST_MZ)
+        if not is_possible.all():
+            raise MassIndexError(
+                f"{name}: the peak at {peaks.masses[~is_possible][0]:g} has an impossible m/z "
+                "or intensity; leave it out"
+            )
         stated = tuple(map(int, charges if isinstance(charges, Iterable) else [charges]))
         for charge in stated:
             check_range(f"{name}: the charge", charge, 1, limits.MAX_CHARGE)
@@ -69,6 +76,12 @@ class TandemSpectrum:
     def singly_charged(self) -> float:
         """The precursor as MH+, at the first of its charges."""
         return self.neutral_mass(self.charges[0]) + PROTON
+
+    def in_file(self, file: str) -> "TandemSpectrum":
+        """The same spectrum, said to be from that file."""
+        moved = copy.copy(self)
+        vars(moved)["file"] = file
+        return moved
 
     def neutral_mass(self, charge: int) -> float:
         """As the file states it for this charge, or else from the precursor's m/z."""

@@ -162,7 +162,7 @@ def test_tandem_searches_the_lift_spectra_of_a_plate(demo, tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"TD": 50_001}, "calls for 200,004"),
+        ({"TD": 50_065}, "calls for 200,260"),
         ({"TD": 49_999}, "calls for 199,996"),
         ({"TD": 10**12}, "the limit"),
         ({"TD": -1}, "no number of points"),
@@ -182,6 +182,17 @@ def test_tandem_searches_the_lift_spectra_of_a_plate(demo, tmp_path):
 )
 def test_a_damaged_or_unknown_spectrum_is_refused(tmp_path, changes, message):
     assert message in refusal(write_spectrum(tmp_path / "a", **changes))
+
+
+@pytest.mark.parametrize(("missing", "points"), [(2, "49,999"), (8, "49,998"), (256, "49,936")])
+def test_a_fid_that_is_a_few_bytes_short_is_read(tmp_path, missing, points):
+    fid = write_spectrum(tmp_path / "a") / "fid"
+    fid.write_bytes(fid.read_bytes()[:-missing])
+    (peaks,) = read_peaks(fid)
+    assert peaks.masses == pytest.approx(PEAKS, abs=0.005)
+    assert peaks.notes == (
+        f"its fid is {missing} bytes shorter than its acqu calls for; read {points} of 50,000 points",
+    )
 
 
 def test_missing_parts_are_named(tmp_path):

@@ -127,7 +127,7 @@ def read_arrays(
         spectrum = spectra[i]
         count = _read_array(text, spectrum, decoding["masses"], room, peaks.point_masses)
         heights = _read_array(text, spectrum, decoding["intensities"], room, peaks.point_heights)
-        is_sound[i] = count == heights and count != REFUSED
+        is_sound[i] = count == heights and count >= spectrum["stated_length"]  # REFUSED is below 0
         if is_sound[i] and decoding["is_searched"] and count <= len(peaks.point_masses):
             is_centroided = decoding["is_centroided"]
             end = keep_peaks(peaks, count, is_centroided, spectrum["precursor"], end, kept[i])

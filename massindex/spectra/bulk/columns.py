@@ -21,7 +21,7 @@ from massindex.spectra.batches import (
 )
 from massindex.spectra.chunks import chunk_of
 from massindex.spectra.read_tandem import CUT_NOTE, FileTally, scan_fault, usable_spectra
-from massindex.spectra.scan import Scan
+from massindex.spectra.scan import LONGEST_TIME, Scan
 from massindex.spectra.tandem_spectrum import HIGHEST_MZ, LIKELY_CHARGES, LOWEST_MZ, TandemSpectrum
 
 
@@ -58,6 +58,7 @@ def is_settled(kinds: Sequence[Kind], numbers: I64, values: Records, kept: Recor
     is_searched = np.array([kind.is_searched for kind in kinds])[numbers]
     is_skipped = np.array([kind.is_skipped for kind in kinds])[numbers]
     in_range = (values["precursor"] >= LOWEST_MZ) & (values["precursor"] <= HIGHEST_MZ)
+    in_range &= ~(values["seconds"] > LONGEST_TIME)  # it is nan where there is none
     return is_skipped | (is_searched & in_range & (kept["peaks"] > 0))
 
 

@@ -134,10 +134,9 @@ def _read_points(text: U8, at: int, room: PeakRoom, count: int) -> tuple[int, in
         if not height >= 0:
             break
         if not ends_line(byte_at(text, end)):
-            stop = _line_end(text, end)
-            if not is_blank(byte_at(text, end)) or _find(text, end, stop, EQUALS) < stop:
+            if not is_blank(byte_at(text, end)):
                 break
-            end = stop
+            end = _line_end(text, end)
         room.point_masses[np.uint64(count)] = mass
         room.point_heights[np.uint64(count)] = height
         count += 1
@@ -163,6 +162,8 @@ def _read_parameter(text: U8, start: int, stop: int, block: Record, draft: U8) -
     """Take a line such as "CHARGE=2+" into the block. False if it is not understood."""
     equals = _find(text, start, stop, EQUALS)
     if equals == stop or not _is_printable(text, start, equals, TILDE):
+        return False
+    if byte_at(text, start) < _AT_SIGN:  # a digit, a sign or a point: it may be a peak
         return False
     key = word_number(text, start, _before_blanks(text, start, equals), _KEYS, True)
     if key < 0:

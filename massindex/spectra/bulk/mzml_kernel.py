@@ -58,7 +58,7 @@ _ENTITY_CHARACTERS = word("\"&'<>")
 # What becomes of a value. The first five are numbers. Each stand-in is one character, so that no
 # shape is longer than its element, and the general reader's result shows which values it used.
 TIME, SELECTED, TARGET, LOWER_OFFSET, UPPER_OFFSET, LISTED_SCAN, TITLE, ID = range(8)
-_FILTER, _KEPT, _MASKED, _ODD, _ACCESSION, _VALUE = range(8, 14)
+_FILTER, _KEPT, _MASKED, _ODD, _ACCESSION, _VALUE, _LENGTH = range(8, 15)
 STAND_INS = "176127TI"  # by role. A time of 1 shows its unit, and a sum of offsets shows its parts
 _STAND_INS = word(STAND_INS)
 _ODD_PLACE = -1
@@ -83,7 +83,8 @@ _ROLE_OF_ATTRIBUTE = {  # any other is kept
     "value": _VALUE,
     "id": ID,
     **dict.fromkeys(("index", "spectrumRef", "externalSpectrumID"), _MASKED),
-    **dict.fromkeys(("defaultArrayLength", "arrayLength", "encodedLength"), _MASKED),
+    "encodedLength": _MASKED,
+    **dict.fromkeys(("defaultArrayLength", "arrayLength"), _LENGTH),
     **dict.fromkeys(("spotID", "nativeID"), _ODD),
 }
 _ATTRIBUTES = vocabulary(_ROLE_OF_ATTRIBUTE)
@@ -103,6 +104,7 @@ SPECTRUM = np.dtype(
         ("id_stop", "i8"),
         ("title_start", "i8"),
         ("title_stop", "i8"),
+        ("stated_length", "i8"),  # the largest that it states for an array, or 0
         ("binaries", "i8"),  # how many
         ("binary_starts", "i8", (_MOST_BINARIES,)),
         ("binary_stops", "i8", (_MOST_BINARIES,)),
@@ -185,6 +187,9 @@ def _take_value(
         return _ODD_PLACE
     if role == _MASKED or start == stop:
         return end
+    if role == _LENGTH:
+        spectrum["stated_length"] = max(spectrum["stated_length"], number_at(text, start))
+        return end if after_digits(text, start) == stop else _ODD_PLACE
     if role == _FILTER:
         return copy_without_numbers(text, start, stop, draft, end)
     if role == ID:
@@ -320,6 +325,7 @@ def _begin(spectrum: Record, start: int, draft: int) -> None:
     spectrum["is_ambiguous"] = False
     spectrum["id_start"] = spectrum["id_stop"] = 0
     spectrum["title_start"] = spectrum["title_stop"] = 0
+    spectrum["stated_length"] = 0
     spectrum["binaries"] = 0
     spectrum["scan"] = NO_SCAN
     for role in range(LISTED_SCAN):

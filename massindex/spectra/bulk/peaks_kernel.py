@@ -6,6 +6,8 @@ import numpy as np
 
 from massindex.compute.arrays import F32, F64, Record
 from massindex.compute.compiled import inline_kernel, lean_kernel
+from massindex.spectra.clumps import FEWEST_PILED, PILED_STEP
+from massindex.spectra.impossible import FAINTEST_USUAL, LIGHTEST_ION, TALLEST_USUAL
 from massindex.spectra.profiles import (
     DENSE_STEP,
     EVEN_CHANGE,
@@ -13,13 +15,17 @@ from massindex.spectra.profiles import (
     FEWEST_EVEN_POINTS,
     FEWEST_POINTS,
 )
-from massindex.spectra.tandem_spectrum import ENVELOPE, FEWEST_PEAKS, MOST_PEAKS, NOISE_SHARE
+from massindex.spectra.tandem_spectrum import (
+    ENVELOPE,
+    FEWEST_PEAKS,
+    HIGHEST_MZ,
+    MOST_PEAKS,
+    NOISE_SHARE,
+)
 
 _MOST_POINTS = 1 << 16  # of a spectrum; more are nearly always a profile
 _MOST_MOVES = 1 << 21  # while sorting by insertion: about 2 ms, and enough for 2,000 points
 _ROUNDING = 1e-9  # relative; numpy adds in another order, so a closer call is left to it
-_WEAKEST = float(np.finfo(np.float32).tiny)
-_LARGEST = float(np.finfo(np.float32).max)
 
 # What was kept of one spectrum.
 KEPT = np.dtype(
@@ -51,14 +57,21 @@ class PeakRoom(NamedTuple):
 
 
 @inline_kernel
+def _is_usual(mass: float, height: float) -> bool:
+    """Any other point is for `impossible.py` to judge."""
+    has_usual_mass = mass == 0 or LIGHTEST_ION <= mass <= HIGHEST_MZ
+    return has_usual_mass and (height == 0 or FAINTEST_USUAL <= abs(height) <= TALLEST_USUAL)
+
+
+@inline_kernel
 def _sort_points(masses: F64, heights: F64, count: int) -> int:
-    """Stably, without those at or below 0 m/z. Says how many are left, or 0 to give up."""
+    """Stably, without those at 0 m/z. Says how many are left, or 0 to give up."""
     left = 0
     moves = 0
     for i in range(count):
         mass = masses[i]
         height = heights[i]
-        if not (abs(mass) < _LARGEST and abs(height) < _LARGEST) or moves > _MOST_MOVES:
+        if not _is_usual(mass, height) or moves > _MOST_MOVES:
             return 0
         if mass > 0:
             place = left
@@ -89,6 +102,14 @@ def _is_profile(masses: F64, count: int) -> bool:
         step = masses[i + 2] - masses[i + 1]
         even += abs(step - (masses[i + 1] - masses[i])) < EVEN_CHANGE * step
     return even / (count - 2) > EVEN_SHARE
+
+
+@inline_kernel
+def _is_piled(masses: F64, count: int) -> bool:
+    close = 0
+    for i in range(count - 1):
+        close += masses[i + 1] - masses[i] < PILED_STEP * masses[i + 1]
+    return count >= FEWEST_PILED and 2 * close > count - 1
 
 
 @inline_kernel
@@ -130,7 +151,7 @@ def keep_peaks(
     masses = room.point_masses
     heights = room.point_heights
     count = _sort_points(masses, heights, count)
-    if not is_centroided and _is_profile(masses, count):
+    if _is_piled(masses, count) or (not is_centroided and _is_profile(masses, count)):
         return end
     is_cut = count > MOST_PEAKS and _count_above(heights, count, 0.0) > MOST_PEAKS
     level = _cut_level(heights, count) if is_cut else 0.0
@@ -145,7 +166,7 @@ def keep_peaks(
         elif height <= level:
             continue
         room.masses[np.uint64(stop)] = masses[i]
-        room.intensities[np.uint64(stop)] = max(height, _WEAKEST)
+        room.intensities[np.uint64(stop)] = height
         stop += 1
         total += height
         above_precursor += height if masses[i] > precursor + ENVELOPE else 0.0

@@ -16,6 +16,7 @@ from massindex.spectra.bulk.text_kernel import (
     is_digit,
     word,
 )
+from massindex.spectra.fields import GOING_ON, NATIVE_ID_LABEL, SETTING_OFF
 
 _MOST_DIGITS = 15
 _MOST_CHARGE_DIGITS = 2  # in the name of a dta file
@@ -27,6 +28,9 @@ _Z = ord("Z")
 _COLON = ord(":")
 _UNDERSCORE = ord("_")
 _SEPARATORS = tuple(b' =:#_"')
+_SETTING_OFF = tuple(SETTING_OFF.encode())
+_GOING_ON = tuple(GOING_ON.encode())
+_NATIVE_ID = word(NATIVE_ID_LABEL)
 _SCAN = word("SCAN")
 _FINNEGAN = word("FINNEGAN")
 _ID = word("ID")
@@ -88,12 +92,13 @@ def scan_in_list(text: U8, start: int, stop: int) -> int:
 
 
 @inline_kernel
-def _named_scan_at(text: U8, at: int) -> int:
-    """As in "scan=7" or "FinneganScanNumber: 7"."""
+def _named_scan_at(text: U8, at: int) -> tuple[int, bool]:
+    """As in "scan=7" or "FinneganScanNumber: 7"; and whether the number stands apart."""
+    start = at
     if _is_in_any_case_at(text, at, _FINNEGAN):
         at += len(_FINNEGAN)
     if not _is_in_any_case_at(text, at, _SCAN):
-        return NO_SCAN
+        return NO_SCAN, False
     at += len(_SCAN)
     if capital(byte_at(text, at)) == _S:
         at += 1
@@ -108,7 +113,13 @@ def _named_scan_at(text: U8, at: int) -> int:
             at += 1
     while byte_at(text, at) in _SEPARATORS:
         at += 1
-    return number_at(text, at)
+    following = byte_at(text, after_digits(text, at))
+    if not is_digit(byte_at(text, at)) or _is_letter(following):
+        return NO_SCAN, False
+    is_set_off = False
+    for place in range(start, at):
+        is_set_off |= byte_at(text, place) in _SETTING_OFF
+    return number_at(text, at), is_set_off and following not in _GOING_ON
 
 
 @inline_kernel
@@ -136,20 +147,26 @@ def scans_in_titles(lines: U8, scans: I64) -> None:
     for i in range(len(scans)):
         has_none = is_at(lines, at, _LOCUS)
         named = NO_SCAN
+        is_sure = False  # of `named`
         dta_name = -1  # where its first scan starts
         before = NEWLINE
         while byte_at(lines, at) != NEWLINE:
             byte = byte_at(lines, at)
             if scans[i] == NO_SCAN:
                 has_none |= is_at(lines, at, _FRAME)
-                if named == NO_SCAN and not _is_letter(before):
-                    named = _named_scan_at(lines, at)
+                if is_at(lines, at, _NATIVE_ID):
+                    named = NO_SCAN
+                    is_sure = False
+                if not is_sure and not _is_letter(before):
+                    number, is_sure = _named_scan_at(lines, at)
+                    if is_sure or named == NO_SCAN:
+                        named = number
                 if dta_name < 0 and byte == POINT and _is_dta_name_at(lines, at):
                     dta_name = at + 1
             before = byte
             at += 1
         at += 1
-        if named == NO_SCAN and dta_name >= 0:
+        if not is_sure and dta_name >= 0:
             first = number_at(lines, dta_name)
             if first <= number_at(lines, after_digits(lines, dta_name) + 1):
                 named = first

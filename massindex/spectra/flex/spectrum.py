@@ -21,6 +21,7 @@ _POST_SOURCE_DECAY = (1, 3)
 _LINEAR_MODE = "0"  # of AQOP_m
 _POINT_TYPES = {0: "<i4", 1: ">i4"}  # by BYTORDA
 _POINT_BYTES = 4
+_MOST_MISSING_BYTES = 256  # at a fid's end: 64 points, or a few daltons. More show a broken copy
 
 
 def is_flex(path: Path) -> bool:
@@ -136,16 +137,24 @@ def _profile(path: Path, acqu: AcquParameters) -> Scan:
     expected = len(masses) * _POINT_BYTES
     try:  # not as a Stream: its first counts may look like the mark of a packed file
         size = path.stat().st_size
-        data = path.read_bytes() if size == expected else b""
+        fits = 0 <= expected - size <= _MOST_MISSING_BYTES
+        data = path.read_bytes()[:expected] if fits else b""
     except OSError as error:
         raise MassIndexError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) != expected:
+    if len(data) < _POINT_BYTES:
         raise MassIndexError(
             f"{path} has {size:,} bytes where its acqu calls for {expected:,}; get a fresh copy"
         )
-    counts = np.frombuffer(data, _POINT_TYPES[int(byte_order)]).astype(np.float64)
-    kept = masses > 0
-    return Scan(masses[kept], counts[kept], centroided=False)
+    whole = len(data) // _POINT_BYTES
+    counts = np.frombuffer(data, _POINT_TYPES[int(byte_order)], whole).astype(np.float64)
+    kept = masses[:whole] > 0
+    scan = Scan(masses[:whole][kept], counts[kept], centroided=False)
+    if len(data) < expected:
+        scan.notes.append(
+            f"its fid is {counted(expected - len(data), 'byte')} shorter than its acqu calls for; "
+            f"read {whole:,} of {len(masses):,} points"
+        )
+    return scan
 
 
 def _set_polarity(scan: Scan, acqu: AcquParameters) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from massindex.compute.arrays import F64
 from massindex.files.streams import Stream
-from massindex.spectra.fields import charges_in, first_number
+from massindex.spectra.fields import charges_in, first_value
 from massindex.spectra.flex import tree
 from massindex.spectra.formats import xml
 from massindex.spectra.formats.xml_stream import elements
@@ -28,14 +28,14 @@ def states_precursor(head: str) -> bool:
 def read_bruker(stream: Stream) -> Iterator[Scan]:
     for document in elements(stream, ("pklist",)):
         peaks = document.findall("pk")
-        masses = [first_number(peak.findtext("mass", "")) for peak in peaks]
+        masses = [first_value(peak.findtext("mass", "")) for peak in peaks]
         heights = _numbers(peaks, "absi", "area")
         ratios = _numbers(peaks, "s2n")
-        if ratios is not None and not (ratios > 0).all():  # a peak that was marked by hand
-            ratios = None
+        if ratios is not None and not ((ratios > 0) & (ratios < np.inf)).all():
+            ratios = None  # a peak that was marked by hand has none
         scan = Scan(np.array(masses), heights, centroided=True, signal_to_noise=ratios)
         scan.set_resolutions(_numbers(peaks, "reso"))
-        if (precursor := first_number(document.get("parentmass") or "0")) > 0:
+        if (precursor := first_value(document.get("parentmass") or "0")) > 0:
             scan.level = 2
             scan.precursors = [Precursor(precursor, charges_in(document.get("parentcharge", "")))]
             scan.assume_single_charge()
@@ -56,4 +56,4 @@ def mark_as_lift(scan: Scan, member: Path) -> None:
 def _numbers(peaks: list[Element], *tags: str) -> F64 | None:
     """From the first of these tags that each peak has; None if a peak has none."""
     texts = [next(filter(None, map(peak.findtext, tags)), "") for peak in peaks]
-    return np.array(list(map(first_number, texts))) if all(texts) else None
+    return np.array(list(map(first_value, texts))) if all(texts) else None

@@ -4,6 +4,7 @@ import re
 from pathlib import Path, PurePath
 
 from massindex.errors import MassIndexError
+from massindex.files.archives import is_tar, is_zip
 from massindex.files.streams import Stream
 
 _MSCONVERT = "convert it to mzML with ProteoWizard's msconvert"
@@ -14,6 +15,7 @@ _REMEDIES = {
     "a Bruker fid apart from its folder": "give the spot's folder to `massindex query`",
     "an imzML image": "export its spectra as mzML, for example with MALDIquantForeign",
     "an mzData file": "convert it to mzML with OpenMS's FileConverter",
+    "a 7z or RAR archive": "unpack it, and give the folder",
     "an MSP spectral library": "convert it to MGF, for example with matchms",
 }
 _BY_CONTENT = {
@@ -21,6 +23,7 @@ _BY_CONTENT = {
     "a Sciex wiff file": re.compile(
         b"(?s)\xd0\xcf\x11\xe0.*" + "SampleSubtree".encode("utf-16-le")
     ),
+    "a 7z or RAR archive": re.compile(b"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07"),
     "an HDF5 file, such as mzMLb or mz5": re.compile(b"\x89HDF\r\n"),
 }
 _BY_TEXT = {
@@ -51,6 +54,11 @@ class ForeignFormat(MassIndexError):
 
 
 def refuse_foreign(stream: Stream) -> None:
+    if is_tar(stream) or (is_zip(stream) and stream.name.lower().endswith(".zip")):
+        raise ForeignFormat(
+            f"{stream.name} is an archive, which is opened only when a command names it; "
+            "name it, or unpack it and give the folder"
+        )
     start = stream.peek(_HEAD)
     head = stream.head(_HEAD)
     kinds = [kind for kind, pattern in _BY_CONTENT.items() if pattern.match(start)]

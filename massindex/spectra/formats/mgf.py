@@ -7,7 +7,7 @@ from massindex.chemistry.masses import PROTON
 from massindex.errors import MassIndexError, quoted
 from massindex.files.streams import Stream, decode
 from massindex.spectra import acquisition
-from massindex.spectra.fields import charges_in, first_number, scan_in_title, words_of
+from massindex.spectra.fields import charges_in, first_value, scan_in_title, words_of
 from massindex.spectra.formats import mascot
 from massindex.spectra.formats.mascot import Parameters
 from massindex.spectra.formats.points import Points
@@ -19,6 +19,10 @@ _PARAMETERS = (
 _SIGN = re.compile(rf"(?mi)^[ \t]{{0,20}}(BEGIN IONS[ \t]*$|({_PARAMETERS})=)")
 _LINES = re.compile(rb"((?:\d[^\n=]*+\n)++)|(.*)\n")  # a run of peaks, or any other line
 COMMENT_MARKS = b"#;!/\x1a"
+# A key may start with a digit, as 13C does, but it is no number.
+_PEAK_START = re.compile(rb"[-+]?\.?\d[\d.,]*(?:[eE][-+]?\d+)?(?![^\s;=])")
+_MASS_START = re.compile(rb"(?i)\S?\d{3,5}[.,]\d+(?![.\d])|[-+]?(?:nan|inf)\b")
+_WORDY = re.compile(rb"[^-+\d.,;eE\s\"]|^[^\d]*$|\d-\d")  # letters, no digit at all, or a date
 _SIGNED_CHARGE = re.compile(r"\d\d?[-+]")
 _FIRST_SCAN = re.compile(r"(?:.*MSMS: *|F\d+:|sn)?(\d{1,15})")  # Bruker, PEAKS, Distiller, or plain
 _RANGE_MARK = re.compile(r"(?<=\d)-")
@@ -42,9 +46,20 @@ def head_parameters(stream: Stream) -> Parameters:
         bounded.skip(line_number, line)
         if line.upper() == b"BEGIN IONS":
             break
-        if b"=" in line and line[0] not in COMMENT_MARKS:
+        if _is_parameter(line) and line[0] not in COMMENT_MARKS:
             parameters.add(decode(line))
     return parameters
+
+
+def _is_parameter(line: bytes) -> bool:
+    """A peak's annotation may hold an equals sign too."""
+    return b"=" in line and not _PEAK_START.match(line)
+
+
+def _is_free_text(line: bytes) -> bool:
+    """Of a line outside the blocks. One that starts with a mass is a peak, or a mistyped one."""
+    first_two = b" ".join(line.split()[:2])
+    return bool(_WORDY.search(first_two)) and not _MASS_START.match(line)
 
 
 def read_mgf(stream: Stream) -> Iterator[Scan]:
@@ -64,11 +79,25 @@ class MgfReader:
         own: Parameters | None = None  # inside a block
         points = bare = Points(self._file_name)
         line_number = 0
+        titles: list[str] = []  # notes on the free text that could be a peak
+
+        def add_bare(line: bytes) -> None:
+            if not _is_free_text(line):
+                bare.add(line_number, line)
+                return
+            bare.skip(line_number, line)
+            if not titles and re.search(rb"\d", line):
+                titles.append(f"took line {line_number} for a title: {quoted(decode(line))}")
 
         def fault(cause: object) -> MassIndexError:
             return MassIndexError(f"{self._file_name}, line {line_number}: {cause}")
 
         for run, raw in (each for text in passages for each in _LINES.findall(text + b"\n")):
+            if run and own is None:
+                for line in run.splitlines():
+                    line_number += 1
+                    add_bare(line)
+                continue
             if run:
                 line_number += points.add_run(line_number + 1, run)
                 continue
@@ -77,9 +106,10 @@ class MgfReader:
             points.skip(line_number, line)
             if not line or line[0] in COMMENT_MARKS:
                 continue
-            if b"=" in line and own is not None:
+            is_parameter = _is_parameter(line)
+            if is_parameter and own is not None:
                 own.add(decode(line))
-            elif b"=" in line:
+            elif is_parameter:
                 self.shared.add(decode(line), replace=self._searched is not None)
             elif line.upper() == b"BEGIN IONS":
                 if own is not None:
@@ -100,30 +130,43 @@ class MgfReader:
                 own = None
                 points = bare
                 bare.skipped = 0
+            elif own is None:
+                add_bare(line)
             else:
                 points.add(line_number, line)
         if own is not None:
             raise MassIndexError(f"{self._file_name} is cut short: its last block has no END IONS")
         if bare.count:
-            yield _fingerprint(bare.scan(), self.shared)
+            scan = bare.scan()
+            scan.notes += titles
+            _describe_fingerprint(scan, self.shared)
+            yield scan
 
 
-def _fingerprint(scan: Scan, parameters: Parameters) -> Scan:
+def _describe_fingerprint(scan: Scan, parameters: Parameters) -> None:
     scan.file_format = "MGF"
+    scan.negative = _is_negative(parameters)
     scan.search_options = mascot.fingerprint_options(parameters, scan.notes)
-    return scan
+
+
+def _is_negative(parameters: Parameters) -> bool:
+    return parameters.last("IONMODE").lower().startswith("neg")
 
 
 def _describe(scan: Scan, parameters: Parameters, searched: Parameters) -> None:
     scan.name = parameters.last("TITLE")
-    scan.file_format = "MGF"
-    if not parameters.last("PEPMASS"):  # some programs wrap a fingerprint in a block
-        scan.search_options = mascot.fingerprint_options(parameters, scan.notes)
-        return
     level = parameters.last("MSLEVEL")
-    scan.level = int(level) if level in ("1", "3", "4") else 2
+    if level == "1" or not parameters.last("PEPMASS"):  # a fingerprint, wrapped in a block
+        _describe_fingerprint(scan, parameters)
+        return
+    scan.file_format = "MGF"
+    scan.level = int(level) if level in ("3", "4") else 2
     scan.precursors = _precursors(parameters)
-    scan.negative = parameters.last("IONMODE").lower().startswith("neg")
+    if not level and not any(each.mz for each in scan.precursors):
+        scan.may_be_fingerprint = True
+        _describe_fingerprint(scan, parameters)
+        return
+    scan.negative = _is_negative(parameters)
     listed = _FIRST_SCAN.match(parameters.last("SCANS") or parameters.last("SCANS[0]"))
     scan.number = int(listed[1]) if listed else scan_in_title(scan.name)
     _set_time(scan, parameters)
@@ -150,13 +193,13 @@ def _precursors(parameters: Parameters) -> list[Precursor]:
     for text, charge in zip(masses, charges, strict=True):
         first, *others = words_of(text) or ["0"]
         try:
-            mz = first_number(first)
+            mz = first_value(first)
         except ValueError:
             raise ValueError(f"PEPMASS={quoted(first)} is not a number") from None
         if others and not _SIGNED_CHARGE.fullmatch(others[0]):
             others = others[1:]
         stated = charges_in(" ".join(others)) if others else ()
-        if not stated and charge.lower() == "mr":
+        if mz and not stated and charge.lower() == "mr":
             # The mass is neutral. Any charge that stands in leaves it as it is.
             found.append(Precursor(mz / _COMMONEST_CHARGE + PROTON, (_COMMONEST_CHARGE,)))
         else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from massindex.compute.arrays import F64
 from massindex.files.streams import Stream
-from massindex.spectra.fields import charges_in, first_number
+from massindex.spectra.fields import charges_in, first_number, first_value
 from massindex.spectra.formats import binary, xml
 from massindex.spectra.formats.xml_stream import elements
 from massindex.spectra.scan import Precursor, Scan
@@ -29,25 +29,26 @@ def read_mmass(stream: Stream) -> Iterator[Scan]:
         )
         if precursor := about.get("precursorMZ"):
             charges = charges_in(about.get("precursorCharge", ""))
-            scan.precursors = [Precursor(first_number(precursor), charges)]
+            scan.precursors = [Precursor(first_value(precursor), charges)]
         if peaks := document.findall("peaklist/peak"):
             _add_labelled_peaks(scan, peaks)
         elif spectrum is not None:
             scan.masses = _array(spectrum.find("mzArray"))
             scan.intensities = _array(spectrum.find("intArray"))
+            scan.check_length(about.get("points", ""))
         yield scan
 
 
 def _add_labelled_peaks(scan: Scan, peaks: list[Element]) -> None:
     monoisotopic = [peak for peak in peaks if peak.get("isotope", "0") in ("", "0")]
-    scan.masses = np.array([first_number(peak.get("mz", "")) for peak in monoisotopic])
+    scan.masses = np.array([first_value(peak.get("mz", "")) for peak in monoisotopic])
     scan.intensities = np.array(list(map(_height, monoisotopic)))
     scan.centroided = True
     scan.charge_reduce([abs(first_number(peak.get("charge") or "1")) for peak in monoisotopic])
 
 
 def _height(peak: Element) -> float:
-    return first_number(peak.get("intensity") or "0") - first_number(peak.get("baseline") or "0")
+    return first_value(peak.get("intensity") or "0") - first_number(peak.get("baseline") or "0")
 
 
 def _array(array: Element | None) -> F64:

@@ -13,12 +13,13 @@ from massindex.chemistry.masses import PROTON
 from massindex.errors import MassIndexError, quoted
 from massindex.files.streams import Stream, decode
 from massindex.spectra import acquisition
-from massindex.spectra.fields import charges_in, first_number
+from massindex.spectra.fields import charges_in, first_number, first_value
 from massindex.spectra.formats.points import Points
 from massindex.spectra.scan import Precursor, Scan
 
 _SAME_PRECURSOR = 0.02  # m/z: twice what two masses, each rounded to two decimals, can differ by
 _ROUNDED = 2  # decimals; a mass with no more than these is too coarse for a tolerance in ppm
+_HIGHEST_SCAN = 10**15  # as in the other formats, whose numbers have up to 15 digits
 
 
 class _ZLine(NamedTuple):
@@ -31,7 +32,7 @@ class _ZLine(NamedTuple):
 class _Entry:
     """A spectrum's lines so far."""
 
-    number: int
+    number: int | None
     mz: float
     decimals: int
     info: dict[str, str]  # its I lines, over the file's H lines; labels in lower case
@@ -81,7 +82,9 @@ def read_ms2(stream: Stream) -> Iterator[Scan]:
 
 def _new_entry(s_line: list[str], header: dict[str, str]) -> _Entry:
     first_scan, _, mz = s_line[:3]
-    return _Entry(int(first_number(first_scan)), first_number(mz), _decimals(mz), dict(header))
+    scan = first_number(first_scan)
+    number = int(scan) if 0 <= scan < _HIGHEST_SCAN else None
+    return _Entry(number, first_value(mz), _decimals(mz), dict(header))
 
 
 def _decimals(word: str) -> int:
@@ -92,12 +95,12 @@ def _z_lines(words: list[str]) -> list[_ZLine]:
     """None for a charge of 0, which is an unknown one."""
     charge, ion = [*words, "0"][:2]
     first_number(charge.strip("+-"))  # raises unless it is a number
-    return [_ZLine(each, first_number(ion), _decimals(ion)) for each in charges_in(charge)]
+    return [_ZLine(each, first_value(ion), _decimals(ion)) for each in charges_in(charge)]
 
 
 def _scan(entry: _Entry, points: Points) -> Scan:
     scan = points.scan()
-    scan.name = scan.native_id = f"scan={entry.number}"
+    scan.name = scan.native_id = "" if entry.number is None else f"scan={entry.number}"
     scan.number = entry.number
     scan.file_format = "ms2"
     scan.level = 2

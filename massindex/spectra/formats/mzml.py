@@ -1,7 +1,8 @@
 """mzML 1.0 and 1.1. Terms go by their accessions in the PSI-MS vocabulary."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -9,12 +10,18 @@ import numpy as np
 from massindex.compute.arrays import F64
 from massindex.files.streams import Stream
 from massindex.spectra import acquisition
-from massindex.spectra.fields import charges_in, first_number, scan_in_id, scan_in_title
+from massindex.spectra.fields import (
+    charges_in,
+    first_number,
+    first_value,
+    scan_in_id,
+    scan_in_title,
+)
 from massindex.spectra.formats import mzml_terms, xml
 from massindex.spectra.formats.mzml_arrays import read_array
 from massindex.spectra.formats.xml_stream import elements
 from massindex.spectra.scan import IsolationWindow, Precursor, Scan
-from massindex.spectra.spot_ids import spot_in_id
+from massindex.spectra.spot_ids import spot_in_id, with_well
 
 Terms = dict[str, Element]  # cvParams by accession
 
@@ -22,6 +29,7 @@ _HEADER = "referenceableParamGroup", "fileContent", "sourceFile", "instrumentCon
 # A chromatogram is wanted only so that it counts as progress toward the size limit.
 WANTED_TAGS = (*_HEADER, "spectrum", "chromatogram")
 OPENING_TAGS = ("run",)
+_SPOT_PARAMETER = re.compile(r"(?i)(maldi[ _]?)?(spot|well)([ _]?(id|identifier|name|position))?")
 
 is_mzml = xml.HasRoot("mzML", "indexedmzML")
 
@@ -121,6 +129,9 @@ class SpectrumReader:
             file_format="mzML",
             id_format=self._id_formats.get(element.get("sourceFileRef"), ""),
         )
+        scan.check_length(self._stated_length(element))
+        if not scan.spot:
+            _set_spot_by_parameter(scan, element, title)
         _set_time(scan, about)
         if scan.level > 1:
             configuration = events[0].get("instrumentConfigurationRef") if events else None
@@ -136,6 +147,13 @@ class SpectrumReader:
             for kind in terms.keys() & (mzml_terms.MASS_ARRAY, mzml_terms.INTENSITY_ARRAY):
                 arrays[kind] = read_array(array, terms)
         return arrays
+
+    def _stated_length(self, spectrum: Element) -> str:
+        """Of its masses. An array's own length overrules the spectrum's."""
+        for array in spectrum.iterfind(".//binaryDataArray[@arrayLength]"):
+            if mzml_terms.MASS_ARRAY in self.terms(array):
+                return array.get("arrayLength", "")
+        return spectrum.get("defaultArrayLength", "")
 
     def _add_precursors(self, scan: Scan, precursors: list[Element], about: Terms) -> None:
         line = acquisition.read_filter(_text(about, mzml_terms.FILTER))
@@ -164,7 +182,8 @@ class SpectrumReader:
 
     def _ion(self, ion: Element, target: float) -> Precursor:
         terms = self.terms(ion)
-        mz = next(filter(None, (_number(terms, kind) for kind in mzml_terms.SELECTED)), target)
+        stated = (_number(terms, kind, first_value) for kind in mzml_terms.SELECTED)
+        mz = next(filter(None, stated), target)
         charges = charges_in(_text(terms, mzml_terms.CHARGE))
         if mzml_terms.POSSIBLE_CHARGE in terms:  # a term that repeats
             groups = self.header["referenceableParamGroup"]
@@ -179,16 +198,16 @@ def _text(terms: Terms, accession: str) -> str:
     return terms[accession].get("value", "") if accession in terms else ""
 
 
-def _number(terms: Terms, accession: str) -> float:
+def _number(terms: Terms, accession: str, read: Callable[[str], float] = first_number) -> float:
     """0 where the term is absent or has no value."""
     if accession not in terms:
         return 0.0
     text = terms[accession].get("value", "")
-    return 0.0 if text.strip().lower() in ("", "nan") else first_number(text)
+    return 0.0 if text.strip().lower() in ("", "nan") else read(text)
 
 
 def _window(isolation: Terms, in_filter: float) -> IsolationWindow:
-    centre = _number(isolation, mzml_terms.TARGET) or in_filter
+    centre = _number(isolation, mzml_terms.TARGET, first_value) or in_filter
     if low := _number(isolation, mzml_terms.LOWER_LIMIT):
         high = _number(isolation, mzml_terms.UPPER_LIMIT)
         return IsolationWindow(centre or (low + high) / 2, high - low)
@@ -204,6 +223,16 @@ def _scan_number(native_id: str, about: Terms) -> int | None:
     if number is None:
         number = scan_in_title(f"scans: {_text(about, mzml_terms.PEAK_LIST_SCANS)}")
     return scan_in_title(_text(about, mzml_terms.TITLE)) if number is None else number
+
+
+def _set_spot_by_parameter(scan: Scan, spectrum: Element, title: str) -> None:
+    """TIMSCONVERT puts the well in a userParam, and the plate's name in every title."""
+    for parameter in spectrum.iter("userParam"):
+        if _SPOT_PARAMETER.fullmatch(parameter.get("name", "")):
+            scan.spot = parameter.get("value", "").strip()
+            if scan.level == 1 and scan.spot:
+                scan.name = with_well(title, scan.spot)
+            return
 
 
 def _set_time(scan: Scan, about: Terms) -> None:

@@ -10,7 +10,7 @@ from massindex.compute.arrays import F64
 from massindex.errors import quoted
 from massindex.files.streams import Stream
 from massindex.spectra import acquisition
-from massindex.spectra.fields import charges_in, first_number, scan_in_id
+from massindex.spectra.fields import charges_in, first_number, first_value, scan_in_id
 from massindex.spectra.formats import binary, xml
 from massindex.spectra.formats.xml_stream import elements
 from massindex.spectra.scan import IsolationWindow, Precursor, Scan
@@ -64,6 +64,7 @@ def _scan(element: Element, analyser: str) -> Scan:
         spot=_spot(maldi),
         file_format="mzXML",
     )
+    scan.check_length(element.get("peaksCount", ""))
     if time := element.get("retentionTime", "").strip():
         scan.set_time(time, read=_seconds)
     if scan.level > 1:
@@ -97,7 +98,7 @@ def _peaks(element: Element) -> tuple[F64, F64]:
 def _add_precursors(scan: Scan, precursors: list[Element], in_filter: tuple[float, ...]) -> None:
     for place, precursor in enumerate(precursors):
         target = in_filter[place] if place < len(in_filter) else 0.0
-        mz = first_number((precursor.text or "").strip() or "0") or target
+        mz = first_value((precursor.text or "").strip() or "0") or target
         charges = charges_in(precursor.get("precursorCharge", ""))
         charges = charges or charges_in(precursor.get("possibleCharges", ""))
         scan.precursors.append(Precursor(mz, charges))

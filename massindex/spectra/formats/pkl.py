@@ -12,7 +12,7 @@ from pathlib import PurePath
 from massindex.chemistry.masses import PROTON
 from massindex.errors import MassIndexError, quoted
 from massindex.files.streams import Stream, decode
-from massindex.spectra.fields import charges_in, first_number, scan_in_title, words_of
+from massindex.spectra.fields import charges_in, first_value, scan_in_title, words_of
 from massindex.spectra.formats.points import Points
 from massindex.spectra.scan import Precursor, Scan
 
@@ -35,7 +35,7 @@ def _precursor(words: list[str]) -> Precursor | None:
     if len(words) not in (_DTA_WORDS, _PKL_WORDS) or not _CHARGE.fullmatch(words[-1]):
         return None
     try:
-        value = first_number(words[0])
+        value = first_value(words[0])
     except ValueError:
         return None
     charges = charges_in(words[-1])

@@ -9,7 +9,7 @@ from massindex import limits
 from massindex.compute.arrays import F64
 from massindex.errors import MassIndexError, quoted
 from massindex.files.streams import decode
-from massindex.spectra.fields import value_of, words_of
+from massindex.spectra.fields import measured_value, words_of
 from massindex.spectra.formats.points_kernel import read_pairs
 from massindex.spectra.numbers import with_middling
 from massindex.spectra.scan import Scan
@@ -84,7 +84,7 @@ class Points:
         return np.array(points).reshape(-1, 2).T
 
     def _point(self, line_number: int, line: bytes) -> tuple[float, float]:
-        """The intensity is nan where the line has none."""
+        """The intensity is nan where the line has none. The m/z is inf if either is not finite."""
         try:
             mass, height = map(float, line.split()[:2])
             if math.isfinite(mass + height):
@@ -93,7 +93,9 @@ class Points:
             pass
         try:
             first, *others = words_of(decode(line))
-            return value_of(first), value_of(others[0]) if others else math.nan
+            mass = measured_value(first)
+            height = measured_value(others[0]) if others else math.nan
         except ValueError:
             where = f"{self._file_name}, line {line_number}"
             raise MassIndexError(f"{where}: cannot read {quoted(decode(line))} as a peak") from None
+        return (math.inf, math.nan) if math.isinf(height) else (mass, height)

@@ -15,7 +15,18 @@ from typing import NamedTuple
 
 from massindex.errors import MassIndexError, quoted
 from massindex.files.streams import Stream
-from massindex.spectra.formats import bruker, feature_xml, mgf, mmass, ms2, mzml, mzxml, pkl, xml
+from massindex.spectra.formats import (
+    bruker,
+    data_analysis,
+    feature_xml,
+    mgf,
+    mmass,
+    ms2,
+    mzml,
+    mzxml,
+    pkl,
+    xml,
+)
 from massindex.spectra.formats.foreign import refuse_foreign
 from massindex.spectra.scan import Scan
 
@@ -45,6 +56,12 @@ FORMATS = (  # the first that recognises a file reads it
     SpectrumFormat("Bruker peak lists", bruker.is_bruker, bruker.read_bruker, Holds.PEAK_LISTS),
     SpectrumFormat(
         "featureXML", feature_xml.is_feature_xml, feature_xml.read_feature_xml, Holds.PEAK_LISTS
+    ),
+    SpectrumFormat(
+        "DataAnalysis ASCII",
+        data_analysis.is_data_analysis,
+        data_analysis.read_data_analysis,
+        Holds.ANY_SPECTRA,
     ),
     SpectrumFormat("ms2", ms2.is_ms2, ms2.read_ms2, Holds.MS_MS),
     SpectrumFormat("pkl or dta", pkl.is_pkl, pkl.read_pkl, Holds.MS_MS, like_a_table=True),

@@ -136,7 +136,7 @@ def test_numbers_are_read_as_python_reads_them():
 
 def test_scans_in_titles_match_the_patterns():
     pieces = ["scan", "Scans", "SCAN", "finnegan", "id", "No.", "number", "frame=", "Locus:"]
-    pieces += [".dta", "x", "7", "12", ".7", ".12", ".3"]
+    pieces += ["NativeID:", ".dta", "x", "7", "12", ".7", ".12", ".3"]
     pieces += [*' _=:#".\t', ".7.12.2", "1" * 16]
     chance = random.Random(2)
     titles = ["".join(chance.choices(pieces, k=chance.randint(0, 7))) for _ in range(20_000)]

@@ -38,7 +38,8 @@ def test_a_line_in_the_table_adds_an_ms_ms_format(add_format, read):
     assert is_tandem(read.save(TOY))
     with pytest.raises(massindex.MassIndexError, match="use `massindex tandem`"):
         massindex.read_peaks(read.save(TOY))
-    with pytest.raises(massindex.MassIndexError, match="MGF, mzML, mzXML, ms2, pkl or dta, toy;"):
+    names = "MGF, mzML, mzXML, DataAnalysis ASCII, ms2, pkl or dta"
+    with pytest.raises(massindex.MassIndexError, match=f"{names}, toy;"):
         read("neither")
 
 
