@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from massindex import limits
 from massindex.compute.arrays import F64, I64, Bools
 from massindex.errors import MassIndexError, counted
+from massindex.spectra.clumps import JOINED_NOTE, is_mostly_gaps, summed_clumps
 from massindex.spectra.features import one_peak_each
 from massindex.spectra.impossible import checked_points, impossible_note
 from massindex.spectra.omitted_zeros import is_profile_with_gaps, with_zeros
@@ -127,13 +128,32 @@ def clean(peaks: PeakList, options: ReadOptions, centroided: bool | None = None)
         profile = may_be_profile and (
             is_profile(peaks.masses) or is_profile_with_gaps(peaks.masses)
         )
-    if profile:
+    if profile and _is_only_clumps(peaks):
+        peaks = _summed(peaks)
+    elif profile:
         return _picked(peaks, options)
     if peaks.widths is not None and is_unresolved(peaks.masses, peaks.widths, np.ones(len(peaks))):
         peaks = replace(peaks, instrument=LINEAR_TOF)
     if options.deisotope or (options.deisotope is None and _holds_isotopes(peaks.masses)):
         peaks = _deisotoped(peaks)
     return _strong_enough(peaks, options.signal_to_noise)
+
+
+def _is_only_clumps(profile: PeakList) -> bool:
+    """Whether it is mostly gaps, and shows no grid on which their zeros could be put back."""
+    if profile.intensities is None or len(profile) < _FEWEST_STATED_POINTS:
+        return False
+    recorded = profile.masses[profile.intensities != 0]
+    return is_mostly_gaps(profile.masses) and not is_profile_with_gaps(recorded)
+
+
+def _summed(profile: PeakList) -> PeakList:
+    assert profile.intensities is not None
+    masses, heights = summed_clumps(profile.masses, profile.intensities)
+    notes = (*profile.notes, JOINED_NOTE)
+    return replace(
+        profile, masses=masses, intensities=heights, signal_to_noise=None, widths=None, notes=notes
+    )
 
 
 def _strong_enough(peaks: PeakList, least_ratio: float | None) -> PeakList:

@@ -7,6 +7,7 @@ from both_readers import assert_same
 from ms_ms_files import Reader, block, ion, precursor
 from writers import term
 
+from massindex import pick_peaks
 from massindex.spectra.clumps import JOINED_NOTE, summed_clumps
 
 CENTRES = np.linspace(200.1, 1400.7, 25)
@@ -41,6 +42,16 @@ def test_piled_scans_are_summed_even_when_called_centroids(tmp_path, count):
     text = writers.mzml(("1", 2, masses, heights, term(1000127) + precursor(ion(700.4))))
     assert len(Reader(tmp_path).one(text).masses) == count
     assert_same(tmp_path / "run")
+
+
+def test_a_fingerprint_of_clumps_keeps_its_weak_peaks():
+    peptides = np.array([927.49, 1163.63, 1305.71, 1439.81, 1479.79, 1567.74, 1639.94, 1880.92])
+    envelope = np.add.outer(1.003 * np.arange(3), 0.02 * np.arange(-2, 3)).ravel()
+    shape = np.outer([1, 0.6, 0.3], [1, 4, 6, 4, 1]).ravel()
+    heights = np.outer(np.linspace(100, 2000, len(peptides)), shape).ravel()
+    peaks = pick_peaks(np.add.outer(peptides, envelope).ravel(), heights)
+    assert peaks.masses == pytest.approx(peptides)
+    assert JOINED_NOTE in peaks.notes
 
 
 def test_neighbouring_reporters_stay_apart():

@@ -334,6 +334,7 @@ def test_real_files(real_data):
         "pmf_lines_and_msms.mgf": 1223.145,
         "tof-profile-picked-by-openms.mzML": 1296.66,
         "tof-profile.mzML": 1296.66,
+        "whole-cells.txt": 4025.85,
     }
     for path in (real_data / "formats" / "peaklists").iterdir():
         if path.name.startswith("msms"):

@@ -123,7 +123,7 @@ def _only_masses(content: _Content, name: str) -> AllMasses | None:
         has_stray_cell = (  # which is refused when the masses are read
             ragged
             and max(row_lengths) > 3
-            and in_peptide_range(np.array([np.median(every)]))
+            and in_peptide_range(np.quantile(every, [0.5], method="lower"))
             and not content.filled[:, 1:].all()
         )
         return AllMasses() if has_stray_cell else None

@@ -1,16 +1,16 @@
 """Which spot each row of a table belongs to."""
 
 import re
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from massindex.compute.arrays import F64
-from massindex.errors import quoted
+from massindex.errors import counted, quoted
 from massindex.spectra.tables import headers
 from massindex.spectra.tables.columns import SHORTEST_SPOT, Columns
-from massindex.spectra.tables.grid import BLANKS, Grid
+from massindex.spectra.tables.grid import BLANKS, Grid, filled
 
 _WELL = re.compile(r"(\d+_)?[A-Z]{1,2}[-:_ ]?\d{1,3}")
 _RESIDUES = re.compile(r"\[?\d+\s*(-|\u2013|\.\.)\s*\d+\]?")
@@ -103,8 +103,8 @@ def intensity_columns(
     if layout.spots or layout.chosen:
         return [], []
     numeric = _unexplained_numbers(grid, header)
-    filled = sum(not np.isnan(values).all() for values in numeric.values())
-    if filled < 2 or (layout.intensity is not None and layout.intensity not in numeric):
+    used = sum(not np.isnan(values).all() for values in numeric.values())
+    if used < 2 or (layout.intensity is not None and layout.intensity not in numeric):
         return [], []
     in_series = _longest_series(header, list(numeric))
     sparse = [place for place, values in numeric.items() if not (values > 0).all()]
@@ -121,13 +121,31 @@ def intensity_columns(
     return [], []
 
 
+def notes_on_unread(grid: Grid, header: list[str], places: list[int]) -> list[str]:
+    """One for each column of a matrix that has cells which are neither numbers nor blank."""
+    notes = []
+    for place in places:
+        cells = compress(grid.cells(place), np.isnan(grid.column(place)))
+        if unread := filled(list(cells)):
+            notes.append(
+                f"left out {counted(len(unread), 'cell')} of {quoted(header[place])} "
+                f"with no number, such as {quoted(unread[0])}"
+            )
+    return notes
+
+
 def _unexplained_numbers(grid: Grid, header: list[str]) -> dict[int, F64]:
-    """By place, the columns of unknown meaning whose cells could all be intensities."""
+    """By place, the columns of unknown meaning whose cells could all be intensities.
+
+    One that is named as a spot stays one, though a few of its cells are something else.
+    """
     numeric = {}
     for place in headers.unknown_columns(header):
         values = grid.column(place)
         blank = np.array([cell.lower() in BLANKS for cell in grid.cells(place)])
-        if ((values >= 0) | blank).all():
+        faults = np.count_nonzero(~(values >= 0) & ~blank)
+        is_a_spot = headers.is_a_spots_name(header[place]) and 2 * faults < len(values)
+        if not faults or is_a_spot:
             numeric[place] = values
     return numeric
 

@@ -42,7 +42,7 @@ def could_be_masses(values: F64) -> bool:
 
 def nearness(values: F64) -> F64:
     """1 at the centre of a cluster of peptide masses, and -1 midway between two."""
-    return np.cos(2 * np.pi * values / CLUSTER_SPACING)
+    return np.cos(values % CLUSTER_SPACING * (2 * np.pi / CLUSTER_SPACING))  # cannot overflow
 
 
 def on_clusters(values: F64) -> bool:

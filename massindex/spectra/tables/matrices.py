@@ -5,7 +5,7 @@ Their corner is empty, missing, or a word such as "X". Each is made a table head
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -23,19 +23,21 @@ from massindex.spectra.tables.shapes import FEWEST_MASSES, MOST_TITLE_ROWS, turn
 
 # R's names may not start with a digit, so it puts an X first. People put "mz".
 _PREFIXED = re.compile(r"(?i)(?:x|m|m[/._]?z|mass)[ _.=]?(\d{3,5}[.,]\d+|\d{3,5})")
+_MISTYPED = re.compile(r"\d[.,]\d|\d{3}")  # a header with such digits may be meant for a mass
+_MOST_LABELS = 10  # columns beside the masses, such as a sample's name and its group
 _TESTED_ROWS = 200
 _TESTED_CELLS = 5000
 
 
 def as_table(grid: Grid) -> Grid:
     """Any grid that is no such matrix comes back as it is."""
-    for top, row in enumerate(grid.rows[:MOST_TITLE_ROWS]):
-        below = grid.rows[top + 1 : top + 1 + _TESTED_ROWS]
-        if len(row) > 1 and below:
-            if table := _masses_along(grid, top, below) or _masses_down(grid, top, below):
-                return table
-            if headers.names_a_mass(row) or could_be_masses(_masses(row[:1], grid.decimal)):
-                break
+    for top, row in enumerate(grid.rows[: min(MOST_TITLE_ROWS, len(grid.rows) - 1)]):
+        if len(row) > 1 and (table := _masses_along(grid, top) or _masses_down(grid, top)):
+            return table
+        if could_be_masses(_masses(row[:1], grid.decimal)):
+            break
+        if len(row) > 1 and headers.names_a_mass(row):
+            break
     return grid
 
 
@@ -66,25 +68,45 @@ def _could_be_intensities(values: F64) -> bool:
     return bool(len(values) and not np.isnan(values).all() and not are_masses)
 
 
-def _masses_along(grid: Grid, top: int, below: list[list[str]]) -> Grid | None:
+def _masses_along(grid: Grid, top: int) -> Grid | None:
     """A row of masses stands above rows of intensities, each named for its spot."""
     row = grid.rows[top]
-    has_corner = not is_number(_with_mark(row[0], grid.decimal), grid.decimal)
-    cells = filled(row[has_corner:])
+    is_mass = ~np.isnan(_masses(row, grid.decimal))
+    labels = np.flatnonzero(~is_mass).tolist()
+    cells = list(compress(row, is_mass))
     if len(cells) < FEWEST_MASSES or not could_be_masses(_masses(cells, grid.decimal)):
         return None
+    if len(labels) > _MOST_LABELS or any(_MISTYPED.search(row[place]) for place in labels[1:]):
+        return None
+    named = (place for place in labels if headers.names_a_spot(row[place]))
+    name_place = next(named, labels[0] if labels else 0)
+    corner = row[name_place] if labels else ""
+    rows = [_without_labels(each, labels, name_place) for each in _data_rows(grid, top)]
+    below = rows[:_TESTED_ROWS]
     if not all(each[0] and len(each) <= len(cells) + 1 for each in below):
         return None
-    values = _inner_values(below, grid.decimal)
-    if not _could_be_intensities(values):
+    if not _could_be_intensities(_inner_values(below, grid.decimal)):
         return None
-    corner = row[0] if has_corner else ""
     is_prefixed = _bare(cells[0]) != cells[0]
-    is_header = is_prefixed or (has_corner and (not corner or headers.names_a_spot(corner)))
-    if not is_header and _may_be_a_list(corner, len(cells), below, grid.decimal):
+    is_header = is_prefixed or (labels and (not corner or headers.names_a_spot(corner)))
+    if not is_header and (labels[1:] or _may_be_a_list(corner, len(cells), below, grid.decimal)):
         return None
     masses = [_with_mark(cell, grid.decimal) for cell in cells]
-    return turned(grid, [["m/z", *masses], *grid.rows[top + 1 :]], top)
+    return turned(grid, [["m/z", *masses], *rows], top)
+
+
+def _without_labels(row: list[str], labels: list[int], name_place: int) -> list[str]:
+    """Its name and its values. A header with no corner has no `labels`, and the name is first."""
+    name = row[name_place] if name_place < len(row) else ""
+    return [name, *(cell for place, cell in enumerate(row) if place not in (labels or [0]))]
+
+
+def _data_rows(grid: Grid, top: int) -> list[list[str]]:
+    """Those below row `top`, but for a row of units or the like directly below it."""
+    first = grid.rows[top + 1]
+    is_wordy = filled(first[1:]) and not any(is_number(cell, grid.decimal) for cell in first)
+    is_index_name = len(first) == 1 and headers.names_a_mass(first)  # pandas gives it a row
+    return grid.rows[top + 2 if is_wordy or is_index_name else top + 1 :]
 
 
 def _may_be_a_list(corner: str, count: int, below: list[list[str]], decimal: str) -> bool:
@@ -98,26 +120,41 @@ def _may_be_a_list(corner: str, count: int, below: list[list[str]], decimal: str
     return bool(corner) and not has_gaps and mostly_peptides(values[~np.isnan(values)])
 
 
-def _masses_down(grid: Grid, top: int, below: list[list[str]]) -> Grid | None:
+def _masses_down(grid: Grid, top: int) -> Grid | None:
     """A row of names stands above rows that each start with a mass."""
     row = grid.rows[top]
-    masses = _masses([each[0] for each in below], grid.decimal)
-    if len(below) < FEWEST_MASSES or not could_be_masses(masses[~np.isnan(masses)]):
+    if _is_row_of_names(grid.rows[top + 1], grid.decimal):  # then that is the header
         return None
-    if np.isnan(masses[0]) or (_masses(row, grid.decimal) % 1 > 0).any():
+    rows = _data_rows(grid, top)
+    below = rows[:_TESTED_ROWS]
+    masses = _masses([each[0] for each in below], grid.decimal)
+    known = masses[~np.isnan(masses)]
+    if len(known) < max(FEWEST_MASSES, len(masses) / 2) or not could_be_masses(known):
         return None
     widest = max(map(len, below))
     has_corner = widest <= len(row)
     corner = row[0] if has_corner else ""
     names = row[has_corner:]
-    if len(names) < 2 or widest != len(names) + 1 or not all(names) or headers.names_a_mass(names):
+    if len(names) < 2 or widest > len(names) + 1 or not all(names) or headers.names_a_mass(names):
+        return None
+    if (_masses(row, grid.decimal) % 1 > 0).any():  # it is a row of peaks itself
         return None
     if not _could_be_intensities(_inner_values(below, grid.decimal)):
         return None
-    is_blank = has_corner and not corner
+    is_headed = headers.names_a_mass([corner])
+    if is_headed and _bare(below[0][0]) == below[0][0]:
+        return None  # an ordinary table
     is_series = headers.of_one_series(names) and not headers.of_one_series([corner, *names])
-    if not (is_blank or is_series or headers.names_a_mass([corner])):
+    if not (is_headed or is_series or (has_corner and not corner)):
         return None
-    header = [corner if headers.names_a_mass([corner]) else "m/z", *names]
-    body = [[_with_mark(first, grid.decimal), *rest] for first, *rest in grid.rows[top + 1 :]]
-    return replace(grid, rows=[*grid.rows[:top], header, *body])
+    header = [corner if is_headed else "m/z", *names]
+    body = [[_with_mark(first, grid.decimal), *rest] for first, *rest in rows]
+    lines = grid.lines[: top + 1] + grid.lines[len(grid.rows) - len(rows) :]
+    return replace(grid, rows=[*grid.rows[:top], header, *body], lines=lines)
+
+
+def _is_row_of_names(row: list[str], decimal: str) -> bool:
+    """Units repeat, and names do not."""
+    names = filled(row[1:])
+    is_wordy = not any(is_number(cell, decimal) for cell in row)
+    return is_wordy and 1 < len(names) == len(set(names))

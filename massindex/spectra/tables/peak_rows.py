@@ -114,7 +114,8 @@ def _resolutions(grid: Grid, header: list[str], masses: F64) -> F64 | None:
     if width is None:
         return None
     widths = grid.column(width)
-    return masses / np.where(widths > 0, widths, np.nan)
+    with np.errstate(over="ignore"):  # an infinite resolution counts as not stated
+        return masses / np.where(widths > 0, widths, np.nan)
 
 
 def _charges(grid: Grid, place: int, usable: list[bool]) -> F64:
@@ -138,6 +139,7 @@ def _spots(
 ) -> tuple[list[_SpotRows], list[str]]:
     """By their columns of intensities, or else by the rows' labels; and notes on any doubt."""
     places, notes = labels.intensity_columns(grid, layout, header)
+    notes += labels.notes_on_unread(grid, header, places)
     spots = []
     for place in places:
         own = grid.column(place)

@@ -10,7 +10,7 @@ from massindex.spectra.tables.dialects import cells_of, dialect_of, is_numeric
 from massindex.spectra.tables.grid import Grid, TextLine, check_size
 
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|//|!|%|```|;\s*[A-Za-z][^;]*$)")
-_TRAILING_COMMENT = re.compile(r"\s(?:#|//).*|(?<=\d)#.*")
+_TRAILING_COMMENT = re.compile(r"\s(?:#(?!N/A|[A-Z/0]+[!?])|//).*|(?<=\d)#.*")
 _CONTENT = re.compile(r'[^\s,;|"]')
 _SPACED = re.compile(r"(?<![\d.,])([1-9]\d?)[ \xa0\u202f](\d{3}[.,]\d)")  # 1 045.56
 _BRACKETED = re.compile(  # a list from Python, R or MATLAB

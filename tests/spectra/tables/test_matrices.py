@@ -49,6 +49,33 @@ def test_r_keeps_the_point_in_names_beside_decimal_commas(prefix):
     assert_spots("\n".join([header, *(row.replace(".", ",") for row in rows)]), WELLS)
 
 
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_a_row_of_units(is_turned):
+    header, *rows = matrix("", WELLS, "X", 1, "0", is_turned)
+    units = ["(Da)", *["(au)"] * (len(header) - 1)]
+    assert_spots("\n".join(map(",".join, [header, units, *rows])), WELLS)
+
+
+def test_columns_that_describe_the_samples():
+    header, *rows = matrix("sample", WELLS, "X", 1, "0", is_turned=False)
+    rows = [["group", *header, "note"], *(["control", *row, "ok"] for row in rows)]
+    assert_spots("\n".join(map(",".join, rows)), WELLS)
+
+
+def test_an_empty_last_spot():
+    rows = [["", *WELLS, "D8"], *matrix("", WELLS, "", 1, "NA", is_turned=True)[1:]]
+    assert [len(each) for each in read("\n".join(map(",".join, rows)))] == [4, 4, 4, 0]
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "inf", "about 5"])
+def test_a_bad_cell_costs_only_its_peak(cell):
+    rows = matrix("sample", WELLS, "X", 1, "0", is_turned=False)
+    rows[1][1] = cell
+    lists = read("\n".join(map("\t".join, rows)))
+    assert list(map(len, lists)) == [3, 4, 4]
+    assert lists[0].notes == (f"left out 1 cell of 'C3' with no number, such as {cell!r}",)
+
+
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
 @pytest.mark.parametrize("cell", ['"good\npeak"', '"a ""b""\n\n900.45, c"', '"good\n"', '"'])
 def test_cells_of_several_lines_and_ditto_marks(separator, cell):
