@@ -120,6 +120,8 @@ def read_spectra(
     """
     for item in each_of(items):
         if isinstance(item, TandemSpectrum):
+            if item.impossible_peaks:
+                warnings.append(f"{item.name}: {impossible_note(item.impossible_peaks)}")
             yield item
             continue
         if isinstance(item, HeldFile):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from massindex import limits
 from massindex.chemistry.masses import PROTON
 from massindex.compute.arrays import F64
-from massindex.errors import MassIndexError, check_range
+from massindex.errors import check_range
 from massindex.spectra.impossible import checked_points
 from massindex.spectra.peaklist import PeakList
 
@@ -45,6 +45,9 @@ class TandemSpectrum:
     analyser: str = field(default="", init=False)  # of the fragments: ft, tof or trap
     _neutral_masses: tuple[float, ...] = field(default=(), init=False, repr=False)  # as `charges`
 
+    # How many of the given peaks the constructor left out.
+    impossible_peaks: int = field(default=0, init=False, repr=False)
+
     def __init__(
         self,
         masses: ArrayLike,
@@ -59,15 +62,11 @@ class TandemSpectrum:
         peaks = PeakList(masses, intensities, name)
         check_range(f"{name}: the precursor's m/z", precursor, LOWEST_MZ, HIGHEST_MZ)
         is_possible, heights = checked_points(peaks.masses, peaks.intensities, HIGHEST_MZ)
-        if not is_possible.all():
-            raise MassIndexError(
-                f"{name}: the peak at {peaks.masses[~is_possible][0]:g} has an impossible m/z "
-                "or intensity; leave it out"
-            )
         stated = tuple(map(int, charges if isinstance(charges, Iterable) else [charges]))
         for charge in stated:
             check_range(f"{name}: the charge", charge, 1, limits.MAX_CHARGE)
-        kept = strongest(peaks.masses, heights)
+        kept = strongest(peaks.masses[is_possible], heights[is_possible])
+        vars(self).update(impossible_peaks=int(np.count_nonzero(~is_possible)))
         vars(self).update(masses=kept.masses, intensities=kept.heights, precursor=float(precursor))
         vars(self).update(charges=stated or likely_charges(kept, precursor))
         vars(self).update(name=name, file=file, index=index, seconds=seconds)

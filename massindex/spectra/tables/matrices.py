@@ -104,7 +104,8 @@ def _without_labels(row: list[str], labels: list[int], name_place: int) -> list[
 def _data_rows(grid: Grid, top: int) -> list[list[str]]:
     """Those below row `top`, but for a row of units or the like directly below it."""
     first = grid.rows[top + 1]
-    is_wordy = filled(first[1:]) and not any(is_number(cell, grid.decimal) for cell in first)
+    is_empty_spot = first[0] and not filled(first[1:])
+    is_wordy = not is_empty_spot and not any(is_number(cell, grid.decimal) for cell in first)
     is_index_name = len(first) == 1 and headers.names_a_mass(first)  # pandas gives it a row
     return grid.rows[top + 2 if is_wordy or is_index_name else top + 1 :]
 

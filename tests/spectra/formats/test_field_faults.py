@@ -9,8 +9,9 @@ from peak_list_files import lines, one, refusal
 from peak_list_files import read as read_lists
 from writers import HEIGHTS, MASSES
 
-from massindex import MassIndexError, TandemSpectrum
-from massindex.spectra.read_tandem import stated_settings
+from massindex import TandemSpectrum
+from massindex.compute.progress import silent
+from massindex.spectra.read_tandem import read_spectra, stated_settings
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -71,8 +72,10 @@ def test_a_huge_charge_scan_or_time(read):
 
 
 def test_a_programs_own_spectrum_is_checked_too():
-    with pytest.raises(MassIndexError, match=r"1e\+19 has an impossible m/z"):
-        TandemSpectrum([*MASSES, 1e19], None, 700.4)
+    warnings = []
+    (spectrum,) = read_spectra(TandemSpectrum([*MASSES, 1e19], None, 700.4), warnings, silent)
+    assert spectrum.masses.tolist() == MASSES
+    assert warnings == ["spectrum: left out 1 peak with an impossible m/z or intensity"]
 
 
 @pytest.mark.parametrize("value", IMPOSSIBLE[:5])

@@ -50,9 +50,10 @@ def test_r_keeps_the_point_in_names_beside_decimal_commas(prefix):
 
 
 @pytest.mark.parametrize("is_turned", [False, True])
-def test_a_row_of_units(is_turned):
+@pytest.mark.parametrize(("first", "other"), [("(Da)", "(au)"), ("", "-")])
+def test_a_row_of_units(is_turned, first, other):
     header, *rows = matrix("", WELLS, "X", 1, "0", is_turned)
-    units = ["(Da)", *["(au)"] * (len(header) - 1)]
+    units = [first, *[other] * (len(header) - 1)]
     assert_spots("\n".join(map(",".join, [header, units, *rows])), WELLS)
 
 
