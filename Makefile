@@ -6,7 +6,7 @@ BENCH_FASTA ?= $(BENCH_DIR)/swissprot.fasta
 ALBUMIN_MASSES := 927.49,1163.63,1305.71,1479.79,1567.74,1639.94
 PAPER_MASSES := 511.3,563.1,717.2,743.2,836.4,842.5,1014.4,1169.4,1387.5,1509.7,1524.0
 
-.PHONY: demo test lint bench bench-accuracy bench-scale bench-web bench-tandem bench-denovo nightly
+.PHONY: demo test fuzz lint bench bench-accuracy bench-scale bench-web bench-tandem bench-denovo nightly
 .PHONY: bench-instruments bench-start bench-cores bench-settings bench-rescue bench-species
 
 demo: $(VENV)/installed
@@ -21,6 +21,13 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-dev
 	$(BIN)/massindex compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# Kernels that check their bounds are kept apart from the usual ones.
+fuzz: export NUMBA_BOUNDSCHECK = 1
+fuzz: export NUMBA_CACHE_DIR = $(abspath $(VENV))/checked-kernels
+fuzz: $(VENV)/installed-dev
+	$(BIN)/massindex compile
+	$(BIN)/pytest -m slow --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

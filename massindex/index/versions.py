@@ -11,6 +11,7 @@ version takes the plain name only when no older one is left to outrank it.
 
 import contextlib
 import os
+import sys
 import time
 from pathlib import Path
 from typing import BinaryIO
@@ -18,6 +19,8 @@ from typing import BinaryIO
 from massindex.files.atomic import means_in_use, write_copy
 
 _SUFFIX = ".newer"
+_PATIENCE = 2.0  # seconds; a rename takes milliseconds, or longer under a virus scanner
+_PAUSE = 0.01
 _DIGITS = 20  # hold any time in nanoseconds, so that names sort as their numbers do
 
 
@@ -45,6 +48,8 @@ def newest(path: Path) -> Path:
 
 
 def open_newest(path: Path) -> BinaryIO:
+    """Windows also refuses to open a file for the moment in which it is being renamed."""
+    deadline = time.monotonic() + _PATIENCE
     while True:
         version = newest(path)
         try:
@@ -52,6 +57,10 @@ def open_newest(path: Path) -> BinaryIO:
         except FileNotFoundError:
             if newest(path) == version:  # else it was settled a moment ago
                 raise
+        except PermissionError:
+            if sys.platform != "win32" or version.is_dir() or time.monotonic() > deadline:
+                raise
+            time.sleep(_PAUSE)
 
 
 def install(source: Path, path: Path) -> None:

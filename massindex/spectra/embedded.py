@@ -6,8 +6,7 @@ from typing import Any
 
 from massindex import limits
 from massindex.errors import MassIndexError, counted, quoted
-from massindex.files.streams import Stream
-from massindex.files.streams import is_rereadable as is_rereadable
+from massindex.files.streams import Stream, is_rereadable
 from massindex.spectra.formats import mascot, xml
 from massindex.spectra.formats.mgf import head_parameters, is_mgf
 from massindex.spectra.held import HeldFile

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from massindex import limits
 from massindex.compute.arrays import F64
-from massindex.spectra.envelopes_kernel import fit_envelopes
+from massindex.spectra.envelopes_kernel import Envelopes, fit_envelopes
 from massindex.spectra.peak_ratios import fingerprint_trace
 from massindex.spectra.profiles import PickedPeaks, peaks_in
 
@@ -22,7 +23,10 @@ def is_unresolved(masses: F64, widths: F64, weights: F64) -> bool:
 def monoisotopic_peaks(masses: F64, intensities: F64, least_ratio: float) -> PickedPeaks:
     """One for each hump that reaches that ratio of signal to noise. `masses` ascend."""
     humps = peaks_in(fingerprint_trace(masses, intensities, _HUMP_DEVIATION), least_ratio)
-    found = fit_envelopes(np.array(masses), np.array(intensities), humps.masses)
+    is_fitted = (humps.masses >= limits.MIN_MASS) & (humps.masses <= limits.MAX_MASS)
+    found = Envelopes(humps.masses.copy(), humps.widths.copy())  # no search takes the others
+    fitted = fit_envelopes(np.array(masses), np.array(intensities), humps.masses[is_fitted])
+    found.masses[is_fitted], found.widths[is_fitted] = fitted
     order = np.argsort(found.masses, kind="stable")
     columns = found.masses, humps.heights, humps.signal_to_noise, found.widths
     return PickedPeaks(*(column[order] for column in columns))

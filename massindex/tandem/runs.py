@@ -12,9 +12,9 @@ from massindex import limits
 from massindex.compute.progress import Progress, silent
 from massindex.compute.runner import Runner, run_here
 from massindex.errors import MassIndexError
+from massindex.files.streams import is_rereadable
 from massindex.spectra.batches import SpectrumBatch
 from massindex.spectra.chunks import Chunk, chunk_of
-from massindex.spectra.embedded import is_rereadable
 from massindex.spectra.read_batches import Input, InputFile, inputs_of, read_batches
 from massindex.spectra.read_tandem import Spectra
 from massindex.spectra.tandem_spectrum import TandemSpectrum

@@ -12,8 +12,8 @@ import numpy as np
 from massindex.compute.arrays import F32, I64, U32, Records
 from massindex.compute.progress import silent
 from massindex.errors import MassIndexError
+from massindex.files.streams import is_rereadable
 from massindex.spectra.batches import ROW, Origin, SpectrumBatch
-from massindex.spectra.embedded import is_rereadable
 from massindex.spectra.read_batches import InputFile, read_batches
 
 

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from systems import needs_posix_names
 from uniprot_server import database
 
 import massindex
@@ -76,6 +77,7 @@ def test_wildcards_give_what_a_shell_would(demo, cli):
     assert "would overwrite" in cli.error("query", "*/*.txt", "--output", names[1])
 
 
+@needs_posix_names
 def test_a_file_whose_name_has_a_star_is_not_a_pattern(demo, cli):
     write_peaks("a*.txt", "ab.txt")
     assert len(cli.json("query", "a*.txt")["results"]) == 1
@@ -115,6 +117,7 @@ def test_media_types_ignore_the_registry(demo, serving, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["aux", "NUL.v2", "com1", "lab:2026", "what?", "lab."])
+@needs_posix_names
 def test_a_name_that_windows_reserves_is_refused_only_there(name, monkeypatch):
     assert database_name([], name) == name
     monkeypatch.setattr(sys, "platform", "win32")
@@ -128,6 +131,7 @@ def test_a_download_gets_a_name_that_windows_allows(monkeypatch):
     assert store.download_path(Path(), "lab", "key", "aux.id:9.fasta").name == "_aux.id_9.fasta"
 
 
+@needs_posix_names
 def test_names_that_differ_in_case_never_overwrite_each_other(monkeypatch):
     Path("lab.fasta").write_bytes(database(1))
     for folder in ("sensitive", "insensitive"):

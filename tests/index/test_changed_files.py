@@ -4,22 +4,24 @@ import gc
 import os
 import shutil
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from fragments import spectrum
 from made_up import seeded_protein
 from spots import found, spot
+from systems import changes_a_mapped_file
 
 import massindex
 from massindex import MassIndexError
 from massindex.compute import cluster
 from massindex.files.folders import DEMO
 from massindex.fingerprint.evidence.ratio.finalists_kernel import gather_keys
+from massindex.index import versions
 from massindex.index.addresses import block_addresses
 
 ALBUMIN = "P02769"
-in_place = pytest.mark.skipif(sys.platform == "win32", reason="a mapped file cannot be cut short")
 
 
 @pytest.fixture
@@ -33,7 +35,7 @@ def other(tmp_path):
     return massindex.build_index(tmp_path / "other.fasta", index_dir=tmp_path / "other")[0]
 
 
-@in_place
+@changes_a_mapped_file
 def test_an_index_that_was_written_over_is_not_read(own, other):
     masses = spot(own, ALBUMIN)
     shutil.copyfile(other.path, own.path)
@@ -47,7 +49,7 @@ def test_an_index_that_was_only_touched_goes_on(own):
     assert found(massindex.search(own, spot(own, ALBUMIN))) == [ALBUMIN]
 
 
-@in_place
+@changes_a_mapped_file
 def test_a_server_follows_a_copy_over_its_index(own, other, serving):
     httpx = pytest.importorskip("httpx")
     from massindex.web.library import Library
@@ -146,6 +148,7 @@ def test_damaged_residues_are_refused_by_a_search_that_reads_them(own, tmp_path)
         massindex.search_tandem(massindex.open_index(damaged), [spectrum("LVNELTEFAK")])
 
 
+@changes_a_mapped_file
 def test_an_index_that_an_older_reader_derived_is_made_again(tmp_path, cache, monkeypatch):
     (tmp_path / "db.fasta").write_text(
         f">sp|P1|X Enzyme OS=Bos taurus GN=abc\n{seeded_protein(400, 0)}\n"
@@ -160,3 +163,19 @@ def test_an_index_that_an_older_reader_derived_is_made_again(tmp_path, cache, mo
     assert massindex.search(old, masses, enzyme="AspN").hits[0].gene == ""
     gc.collect()
     assert massindex.search(fresh, masses, enzyme="AspN").hits[0].gene == "abc"
+
+
+def test_a_reader_on_windows_waits_out_a_rename(tmp_path, monkeypatch):
+    (tmp_path / "db.h5").write_bytes(b"index")
+    refusals = [PermissionError(13, "Sharing violation")] * 3
+    usual = Path.open
+
+    def opening(path, *arguments):
+        if refusals:
+            raise refusals.pop()
+        return usual(path, *arguments)
+
+    monkeypatch.setattr(Path, "open", opening)
+    monkeypatch.setattr(sys, "platform", "win32")
+    with versions.open_newest(tmp_path / "db.h5") as file:
+        assert file.read() == b"index"

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from places import RELEASED
 from reference import PAPER, index_of, random_protein, write_fasta
+from systems import changes_a_mapped_file
 
 import massindex
 from massindex import MassIndexError
@@ -127,6 +128,7 @@ def test_a_rebuilt_database_never_uses_stale_peptides(tmp_path, cache):
         assert before.hits[0].accession != after.hits[0].accession
 
 
+@changes_a_mapped_file
 def test_the_cache_is_capped_and_mends_itself(small, cache, monkeypatch):
     monkeypatch.setenv("MASSINDEX_CACHE_GB", "0.00001")
     massindex.search(small, PAPER, enzyme="LysC")

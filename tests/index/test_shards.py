@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from spots import spot
+from systems import changes_a_mapped_file, needs_posix_tools
 
 import massindex
 from massindex import MassIndexError
@@ -47,6 +48,7 @@ def test_shards_answer_exactly_as_one_file_does(demo, sharded, cache):
         )
 
 
+@changes_a_mapped_file
 def test_a_missing_or_foreign_shard_is_named(tmp_path):
     (index,) = massindex.build_index(DEMO, index_dir=tmp_path, shard_size=800)
     first, second = (file.path for file in index.files[1:])
@@ -58,6 +60,7 @@ def test_a_missing_or_foreign_shard_is_named(tmp_path):
         massindex.open_index(index.path)
 
 
+@changes_a_mapped_file
 def test_an_interrupted_build_resumes_and_a_rebuild_clears_up(tmp_path, sharded):
     def stop(label, done, total):
         if label.startswith("Building") and done == 3:
@@ -110,6 +113,7 @@ def killer(cluster, label):
     return progress, victims
 
 
+@needs_posix_tools
 def test_a_cluster_builds_through_the_death_of_a_worker(cluster, sharded, tmp_path):
     progress, victims = killer(cluster, "Building")
     address = cluster.scheduler.address
@@ -121,6 +125,7 @@ def test_a_cluster_builds_through_the_death_of_a_worker(cluster, sharded, tmp_pa
     assert not list(Path(tmp_path).rglob("*.draft"))
 
 
+@needs_posix_tools
 def test_a_cluster_searches_through_the_death_of_a_worker(cluster, demo, sharded):
     address = cluster.scheduler.address
     for peaks, options in searches(demo):

@@ -15,6 +15,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from systems import needs_posix_tools
 from uniprot_server import FASTA, PROTEOME, SEARCH, STREAM, UNIPARC, Server, database
 
 import massindex
@@ -240,6 +241,7 @@ def test_a_proxy_is_used_and_a_socks_one_for_other_programs_is_no_obstacle(serve
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+@needs_posix_tools
 def test_a_certificate_failure_is_named_and_can_be_mended(monkeypatch):
     command = (
         "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 "

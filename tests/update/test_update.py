@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from places import CHECKOUT, RELEASED
+from systems import changes_a_mapped_file, needs_posix_names
 from uniprot_server import FASTA, database
 
 import massindex
@@ -81,6 +82,7 @@ def test_a_server_that_gives_no_sign_costs_a_download_but_no_build(server):
     assert statuses() == ["updated"]
 
 
+@changes_a_mapped_file
 def test_local_files_and_settings(tmp_path, monkeypatch):
     Path("lab.fa").write_bytes(database(1))
     configure('[[database]]\nsource = "lab.fa"')
@@ -188,7 +190,9 @@ def test_lost_records_cost_one_rebuild(server):
         ('[[database]]\nsource = "http://[/a.fa"', "with a host"),
         ('[[database]]\nsource = "C:\\new.fa"', "single quotes"),
         ('[[database]]\nsource = "C:\\Users\\a.fa"', "single quotes"),
-        ('[[database]]\nsource = "~nobody-at-all/a.fa"', "no known user"),
+        pytest.param(
+            '[[database]]\nsource = "~nobody-at-all/a.fa"', "no known user", marks=needs_posix_names
+        ),
         pytest.param("a = " + "[" * 5000, "nest", id="brackets"),
         ('[[database]]\nsource = "a.fa"\nname = "../a"', "cannot name"),
         ('[[database]]\nsource = "a.fa"\n' * 2, "a name of its own"),

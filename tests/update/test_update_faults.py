@@ -13,6 +13,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from systems import changes_a_mapped_file
 from uniprot_server import FASTA
 
 import massindex
@@ -265,6 +266,7 @@ def places(path):
     return found
 
 
+@changes_a_mapped_file
 def test_flipped_bytes_in_each_dataset_are_found_and_crash_nothing(cli, cache):
     good, random, copy = LIVE.read_bytes(), np.random.default_rng(0), Path("copy.h5")
     for (name, (start, size)), flips in itertools.product(places(LIVE).items(), (1, 500)):
@@ -288,6 +290,7 @@ def test_flipped_bytes_in_each_dataset_are_found_and_crash_nothing(cli, cache):
             shutil.rmtree(cache, ignore_errors=True)
 
 
+@changes_a_mapped_file
 def test_flipped_bytes_in_the_bookkeeping_never_change_an_answer():
     good, copy = LIVE.read_bytes(), Path("copy.h5")
     inside = np.zeros(len(good), bool)
@@ -307,6 +310,7 @@ def test_flipped_bytes_in_the_bookkeeping_never_change_an_answer():
     assert refused > 30
 
 
+@changes_a_mapped_file
 def test_a_damaged_live_index_is_rebuilt_and_not_kept():
     assert_recovers()
     start, _ = places(LIVE)["blocks/000000/by_mass"]
