@@ -48,28 +48,23 @@ def verify_index(index: Index, *, progress: Progress | None = None) -> None:
     >>> massindex.verify_index(massindex.open_index("demo"))
     """
     verify.verify_index(index, progress=progress)
-    derived = list(verify.verify_derived(derive.derived_from(index.source), progress))
-    if not all(each.is_sound for each in derived):
+    if verify.drop_damaged(derive.derived_from(index.source), progress):
         index.memo.pop("views", None)
 
 
-def verify_file(path: Path, progress: Progress) -> list[verify.Verified]:
-    """The file, then what was derived from it. A damaged file raises, unless it is the cache's."""
+def verify_file(path: Path, progress: Progress) -> bool:
+    """Whether it is kept. A damaged file of the cache is deleted, and any other raises."""
     if path in derive.derived_from(None):
-        checked = list(verify.verify_derived([path], progress))
-        if not checked[0].is_sound:
-            return checked
-    else:
-        verify.verify_index(Index(path), progress=progress)
-        checked = [verify.Verified(path, is_sound=True)]
-    derived = derive.derived_from(Index(path).source)
-    return checked + list(
-        verify.verify_derived([each for each in derived if each != path], progress)
-    )
+        return not verify.drop_damaged([path], progress)
+    verify.verify_index(Index(path), progress=progress)
+    return True
 
 
-def cached_files() -> list[Path]:
-    return derive.derived_from(None)
+def drop_damaged_derived(bases: list[Path] | None, progress: Progress) -> list[Path]:
+    """Of the indexes that were derived from those files; or of all in the cache."""
+    sources = [Index(path).source for path in bases] if bases else [None]
+    derived = {path for source in sources for path in derive.derived_from(source)}
+    return verify.drop_damaged(sorted(derived), progress)
 
 
 def locate_index(

@@ -106,22 +106,24 @@ def verify(
     Examples:
       massindex verify swissprot
     """
-    from massindex.api.indexes import cached_files, index_files, locate_index, verify_file
+    from massindex.api.indexes import drop_damaged_derived, index_files, locate_index, verify_file
 
     name = which or index
-    paths = index_files(index_dir, name) + ([] if name else cached_files())
     failed = False
-    done: set[Path] = set()
-    for path in paths or [locate_index(name, index_dir)]:
+    sound = []
+    for path in index_files(index_dir, name) or [locate_index(name, index_dir)]:
         try:
             with progress_display() as progress:
-                checked = [] if path in done else verify_file(path, progress)
-            for each in checked:
-                if each.path not in done:
-                    print(f"{each.path}: {'ok' if each.is_sound else _DROPPED}")
-                done.add(each.path)
+                is_kept = verify_file(path, progress)
+            print(f"{path}: {'ok' if is_kept else _DROPPED}")
+            sound += [path] * is_kept
         except MassIndexError as error:
             say(f"error: {error}")
             failed = True
+    if sound:
+        with progress_display() as progress:
+            dropped = drop_damaged_derived(sound if name else None, progress)
+        for path in dropped:
+            print(f"{path}: {_DROPPED}")
     if failed:
         raise Exit(1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +12,6 @@ from massindex.index.index import Index, check_open
 from massindex.index.keys import TRAIT_BITS
 from massindex.index.layout import Block
 from massindex.index.reader import Unavailable, damaged
-
-
-class Verified(NamedTuple):
-    path: Path
-    is_sound: bool
 
 
 def verify_index(index: Index, *, progress: Progress | None = None) -> None:
@@ -41,19 +35,23 @@ def verify_index(index: Index, *, progress: Progress | None = None) -> None:
             raise damaged(file.path, "its summaries do not count its peptides")
 
 
-def verify_derived(paths: Iterable[Path], progress: Progress | None = None) -> Iterator[Verified]:
-    """Of indexes in the cache. A damaged one is deleted, and the next search makes it again."""
-    for path in paths:
-        try:
-            verify_index(Index(path), progress=progress)
-            is_sound = True
-        except Unavailable:
-            raise
-        except MassIndexError:
-            is_sound = False
-        if not is_sound and not versions.discard(path):  # by now nothing here has it mapped
+def drop_damaged(cached: Iterable[Path], progress: Progress | None) -> list[Path]:
+    """Delete those indexes of the cache that are damaged, and list them. A search makes them again."""
+    dropped = [path for path in cached if not _is_sound(path, progress)]
+    for path in dropped:
+        if not versions.discard(path):
             raise MassIndexError(f"the derived index {path} is damaged and in use; delete it")
-        yield Verified(path, is_sound)
+    return dropped
+
+
+def _is_sound(path: Path, progress: Progress | None) -> bool:
+    try:
+        verify_index(Index(path), progress=progress)
+    except Unavailable:
+        raise
+    except MassIndexError:
+        return False
+    return True
 
 
 def _broken_invariants(block: Block) -> Iterator[tuple[str, str]]:

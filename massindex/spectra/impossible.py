@@ -8,8 +8,8 @@ from massindex.compute.arrays import F64, Bools
 from massindex.errors import counted
 
 LIGHTEST_ION = 1.0  # m/z: a proton
-# Instruments report up to about 1e13. Only the ratios of intensities matter, so a spectrum whose
-# median lies outside this range is scaled.
+# Instruments report up to about 1e13. Only the ratios of intensities matter, so a spectrum that
+# lies outside this range is scaled.
 FAINTEST_USUAL, TALLEST_USUAL = 1e-15, 1e15
 _TALLEST = 1e18  # its square still fits a float32
 
@@ -31,10 +31,11 @@ def _in_usual_range(heights: F64) -> F64:
     if not len(positive) or (positive.min() >= FAINTEST_USUAL and positive.max() <= TALLEST_USUAL):
         return heights
     median = np.sort(positive)[len(positive) // 2]  # a mean of two could overflow
-    if FAINTEST_USUAL <= median <= TALLEST_USUAL:
+    # The tails of a noiseless profile are as faint as any, so only its tallest point can tell.
+    if median <= TALLEST_USUAL and positive.max() >= FAINTEST_USUAL:
         return heights
     with np.errstate(all="ignore"):  # what overflows is impossible
-        scaled: F64 = heights / median
+        scaled: F64 = heights / (median if median > TALLEST_USUAL else positive.max())
     return scaled
 
 

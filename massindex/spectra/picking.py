@@ -46,7 +46,9 @@ def pick_peaks(
 
     A list that is neither comes back as it is.
     """
-    return clean(PeakList(masses, intensities, name), ReadOptions(**options))
+    given = PeakList(masses, intensities, name)  # which refuses what is no list of numbers
+    scan = _without_impossible_points(Scan(given.masses, given.intensities), name)
+    return clean(PeakList(scan.masses, scan.intensities, name, scan.notes), ReadOptions(**options))
 
 
 def from_scan(scan: Scan, name: str, options: ReadOptions) -> PeakList:
@@ -172,10 +174,7 @@ def _picked(profile: PeakList, options: ReadOptions) -> PeakList:
     if profile.intensities is None or len(profile) < _FEWEST_STATED_POINTS:
         raise MassIndexError(f"{profile.name} is no profile spectrum; leave out --profile")
     least_ratio = options.signal_to_noise or _DOUBTFUL_RATIO
-    is_possible, heights = checked_points(profile.masses, profile.intensities, _HEAVIEST_ION)
-    if not is_possible.all():  # a reader has left those out, so a program gave these points
-        raise MassIndexError(f"{profile.name} has a point with an impossible m/z or intensity")
-    masses, intensities = with_zeros(profile.masses, heights)
+    masses, intensities = with_zeros(profile.masses, profile.intensities)
     trace = fingerprint_trace(masses, intensities)
     # A higher threshold only chooses among the same envelopes.
     found = peaks_in(trace, _FAINT * min(least_ratio, _DOUBTFUL_RATIO))

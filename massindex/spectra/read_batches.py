@@ -41,8 +41,8 @@ class InputArchive(NamedTuple):
     has_siblings: bool = False
 
 
-_OnDisk = InputFile | InputArchive
-Input = _OnDisk | TandemSpectrum | HeldFile
+OnDisk = InputFile | InputArchive
+Input = OnDisk | TandemSpectrum | HeldFile
 
 
 def inputs_of(items: Spectra) -> list[Input]:
@@ -77,13 +77,13 @@ def read_batches(
             from massindex.spectra.bulk.files import BulkFiles  # a small run is spared the import
 
             bulk = stack.enter_context(contextlib.closing(BulkFiles(paths, threads)))
-        for is_file, same in itertools.groupby(inputs, lambda each: isinstance(each, _OnDisk)):
+        for is_file, same in itertools.groupby(inputs, lambda each: isinstance(each, OnDisk)):
             if not is_file:
-                in_memory = [each for each in same if not isinstance(each, _OnDisk)]
+                in_memory = [each for each in same if not isinstance(each, OnDisk)]
                 yield from batches_of(read_spectra(in_memory, warnings, progress))
                 continue
             for file in same:
-                assert isinstance(file, _OnDisk)
+                assert isinstance(file, OnDisk)
                 with passing_over_bystanders(file.has_siblings, warnings):
                     if isinstance(file, InputArchive):
                         yield from _archived(file.path, warnings, progress, threads)

@@ -15,7 +15,7 @@ from massindex.errors import MassIndexError
 from massindex.files.streams import is_rereadable
 from massindex.spectra.batches import SpectrumBatch
 from massindex.spectra.chunks import Chunk, chunk_of
-from massindex.spectra.read_batches import Input, InputFile, inputs_of, read_batches
+from massindex.spectra.read_batches import Input, InputFile, OnDisk, inputs_of, read_batches
 from massindex.spectra.read_tandem import Spectra
 from massindex.spectra.tandem_spectrum import TandemSpectrum
 from massindex.tandem.candidates.source import SearchSpace
@@ -146,7 +146,7 @@ def ordered_inputs(spectra: Spectra) -> list[Input]:
     def place(each: Input) -> tuple[str, int]:
         if isinstance(each, TandemSpectrum):
             return each.file, each.index
-        return os.path.abspath(each.path) if isinstance(each, InputFile) else str(each), 0  # noqa: PTH100
+        return os.path.abspath(each.path) if isinstance(each, OnDisk) else str(each), 0  # noqa: PTH100
 
     return sorted(inputs_of(spectra), key=place)
 

@@ -16,7 +16,7 @@ from massindex.compute.threads import thread_count
 from massindex.errors import MassIndexError, quoted
 from massindex.index.index import Index, check_open
 from massindex.spectra.formats.mascot import flag
-from massindex.spectra.read_batches import InputFile
+from massindex.spectra.read_batches import OnDisk
 from massindex.spectra.read_tandem import Spectra, stated_settings
 from massindex.tandem import summary
 from massindex.tandem.candidates.decoys import search_space
@@ -60,7 +60,7 @@ class _Search:
 
     def _take_stated_settings(self) -> None:
         """What the files state fills the options that were left open."""
-        sources = [each.path if isinstance(each, InputFile) else each for each in self._inputs]
+        sources = [each.path if isinstance(each, OnDisk) else each for each in self._inputs]
         stated = stated_settings(sources, self._warnings, self._options.settled())
         for name, value in stated.items():
             try:

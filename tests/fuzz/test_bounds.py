@@ -138,7 +138,9 @@ def test_profiles(seed):
             -(((axis - 950) / random.choice([0.05, 2])) ** 2)
         )
         with answered_or_refused():
-            massindex.pick_peaks(spoilt(axis, random), spoilt(signal, random), profile=True)
+            massindex.pick_peaks(
+                spoilt(axis, random), spoilt(signal, random), profile=random.choice([True, None])
+            )
 
 
 def spoilt_spectrum(made, random):

@@ -89,7 +89,7 @@ def test_verify_drops_a_damaged_derived_index(demo, cli, cache, arguments):
     query = "query", "--peaks", peaks, "--enzyme", "AspN"
     assert "Identified P02769" in cli.ok(*query)
     (derived,) = cache.glob("*.h5")
-    assert f"{derived}: ok" in cli.ok("verify", *arguments)
+    assert cli.ok("verify", *arguments) == f"{demo.path}: ok\n"
 
     gc.collect()
     content = bytearray(derived.read_bytes())

@@ -69,9 +69,9 @@ def test_the_lightest_and_heaviest_precursors(demo, precursor, charge):
     assert result.hits[0].accession == "P02769"
 
 
-def test_a_ring_with_a_stray_mz_is_refused():
-    with pytest.raises(MassIndexError, match=r"up to 1\.7e\+308 Da"):
-        sequence_denovo(with_peak(1.7e308), cyclic=True)
+def test_a_ring_with_a_stray_mz_loses_only_that_peak():
+    report = sequence_denovo(with_peak(1.7e308), cyclic=True, beam=5)
+    assert any("1 peak with an impossible m/z" in each for each in report.warnings)
 
 
 def test_tags_that_no_protein_holds(demo):
