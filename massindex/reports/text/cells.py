@@ -82,11 +82,14 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.10g}"
     if isinstance(value, tuple | list):
-        value = "; ".join(str(_cell(item)) for item in value)
+        are_numbers = set(map(type, value)) == {float}  # a plate has 100,000 unmatched masses
+        value = "; ".join(
+            map("%.10g".__mod__, value) if are_numbers else map(str, map(_cell, value))
+        )
     if isinstance(value, str):
         value = printable(value)
         # A spreadsheet would run text that starts like a formula; an apostrophe stops that.
-        return "'" + value if value.lstrip()[:1] in tuple("=+-@") else value
+        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
     return value
 
 

@@ -73,7 +73,7 @@ def _last_cells(result: Result, hit: Hit | None) -> list[object]:
 
 
 def _match_text(match: Match) -> str:
-    modifications = "".join(f" [{each}]" for each in match.modifications)
+    modifications = "".join(map(" [{}]".format, match.modifications))
     return f"{match.sequence} {match.start}-{match.end} {match.error_ppm:+.1f}ppm{modifications}"
 
 
@@ -252,7 +252,7 @@ def _calibration(digest: DigestScore) -> str:
         return ""
     cysteine = f" Cysteine: {digest.cysteine}." if digest.cysteine else ""
     return (
-        f"  Errors: {fit.offset_ppm:+.0f} ppm at {fit.at_mass:.0f} Da, slope {fit.slope_ppm:+.0f}, "
+        f"  Errors: {fit.offset_ppm:+.0f} ppm on average, slope {fit.slope_ppm:+.0f}, "
         f"spread {fit.spread_ppm:.1f} ppm.{cysteine}\n"
     )
 
