@@ -5,6 +5,7 @@ The sections are linear, company, features, plate, nulls and words. Timings are 
 """
 
 import functools
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -120,13 +121,20 @@ def words(data: Instruments) -> None:
                 (
                     name if together else f"{name}, alone",
                     len(stated),
-                    _count(stated, _is_borne_out),
+                    _count(stated, _words_hold),
+                    _count(stated, _line_holds),
                     _count(stated, lambda r: any(ion in r.verdict for ion in ION_TYPES)),
                     _count(results, lambda r: any(hit.contaminant for hit in r.hits)),
                     ", ".join(f"{cause} {count}" for cause, count in causes.most_common()),
                 )
             )
-    header = "corrections", "borne out by the matches", "blame the ion type", "contaminant hits"
+    header = (
+        "corrections",
+        "whose words hold",
+        "whose scale and offset hold",
+        "blame the ion type",
+        "contaminant hits",
+    )
     table(("set", *header, "causes"), rows)
 
 
@@ -134,12 +142,30 @@ def _count(results: Results, test: Callable[[massindex.Result], bool]) -> int:
     return sum(map(test, results))
 
 
-def _is_borne_out(result: massindex.Result) -> bool:
-    """Whether the stated error puts most of the first hit's matches in their own mass clusters."""
+def _masses_and_errors(result: massindex.Result) -> np.ndarray:
+    return np.array([(each.mass, each.error_da) for each in result.hits[0].matches]).T
+
+
+def _words_hold(result: massindex.Result) -> bool:
+    """Whether most of the first hit's matches lie within BORNE_OUT of the stated figure or range."""
+    masses, errors = _masses_and_errors(result)
+    figures = re.findall(r"(\d[\d,.]*)(?=.*? (Da|ppm) (high|low))", result.recalibration.text)
+    ends = [
+        float(figure.replace(",", ""))
+        * (1e-6 * masses if unit == "ppm" else np.ones(len(masses)))
+        * (1 if direction == "high" else -1)
+        for figure, unit, direction in figures
+    ]
+    beyond = errors - errors.clip(np.min(ends, axis=0), np.max(ends, axis=0))
+    return bool(np.median(abs(beyond)) < BORNE_OUT)
+
+
+def _line_holds(result: massindex.Result) -> bool:
+    """The same for `scale_ppm` and `offset_da`, whose straight line cannot follow a deep bow."""
+    masses, errors = _masses_and_errors(result)
     stated = result.recalibration
-    masses, errors = np.array([(each.mass, each.error_da) for each in result.hits[0].matches]).T
     left = errors - 1e-6 * stated.scale_ppm * masses - stated.offset_da
-    return bool(result.identified and np.median(abs(left)) < BORNE_OUT)
+    return bool(np.median(abs(left)) < BORNE_OUT)
 
 
 SECTIONS = {each.__name__: each for each in (linear, company, features, plate, nulls, words)}
